@@ -119,7 +119,7 @@ def main():
     import atheris
 
     with atheris.instrument_imports(include=["pygearkin"]):
-        import pygearkin._rigfile
+        import pygearkin._rig.file
         import pygearkin.io  # noqa: F401
 
     corpus = Path(sys.argv[1])

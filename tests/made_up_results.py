@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 import pygearkin as gk
-from pygearkin import _figures as figures
+from pygearkin._result import figures
 
 RIG = gk.Rig(gk.Encoder(2500), gk.Encoder(1024), [gk.Mesh(20, 50, 3.15)], clock_hz=80e6)
 CLEAN = figures.ChannelHealth(0, 0, 0, 0, 0, 0)

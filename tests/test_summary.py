@@ -4,7 +4,7 @@ import pytest
 
 import pygearkin as gk
 from made_up_results import BROKEN, RIG, measured, nothing_known
-from pygearkin._figures import Exceeded, Notice, Spike
+from pygearkin._result.figures import Exceeded, Notice, Spike
 
 
 def words(result):

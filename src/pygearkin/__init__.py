@@ -2,17 +2,17 @@
 
 from ._analyzer import Analyzer, Update, analyze
 from ._c_library import get_cmake_dir, get_include, get_library
-from ._calibrate import calibrate
-from ._calibration import Calibration
-from ._encoder import Encoder
+from ._encoder.calibrate import calibrate
+from ._encoder.events import Line
+from ._encoder.torsion import Torsion, torsion
 from ._errors import GearkinError, InputError, MissingExtraError, RigError, StateError
-from ._events import Line
 from ._files import analyze_file
-from ._limits import GearLimits, Limits, OrderLimit
-from ._mesh import Mesh
-from ._result import Result
-from ._rig import Detection, Rig
-from ._torsion import Torsion, torsion
+from ._result.result import Result
+from ._rig.calibration import Calibration
+from ._rig.encoder import Encoder
+from ._rig.limits import GearLimits, Limits, OrderLimit
+from ._rig.mesh import Mesh
+from ._rig.rig import Detection, Rig
 
 __version__ = "0.1.0"
 

@@ -8,13 +8,13 @@ from typing import Any, Literal
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._bridge import core_rig, result_from_core
+from ._encoder.events import Line, as_levels, as_lines
+from ._encoder.ticks import SECONDS_CLOCK_HZ, as_ticks
 from ._errors import InputError, RigError
-from ._events import Line, as_levels, as_lines
-from ._figures import Fault, Notice, Spike
-from ._result import Result
-from ._rig import Rig
-from ._ticks import SECONDS_CLOCK_HZ, as_ticks
+from ._result.figures import Fault, Notice, Spike
+from ._result.result import Result
+from ._rig.bridge import core_rig, result_from_core
+from ._rig.rig import Rig
 
 Side = Literal["input", "output"]
 

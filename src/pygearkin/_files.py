@@ -4,8 +4,8 @@ import os
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ._result import Result
-from ._rig import Rig
+from ._result.result import Result
+from ._rig.rig import Rig
 
 
 def analyze_file(

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pygearkin as gk
-from pygearkin._involute import involute, pair_geometry
+from pygearkin._rig.involute import involute, pair_geometry
 
 
 def test_a_standard_pair_has_the_textbook_figures():

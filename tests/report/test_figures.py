@@ -8,7 +8,7 @@ import pytest
 
 import pygearkin as gk
 from made_up_results import BROKEN, nothing_known, signature_of, trace_of, with_curves
-from pygearkin._figures import GhostOrder
+from pygearkin._result.figures import GhostOrder
 from pygearkin.report import figures
 from pygearkin.report._plots import flank_plots, record_plots
 

@@ -11,7 +11,7 @@ import pytest
 
 import pygearkin as gk
 from made_up_results import BROKEN, RIG, measured, nothing_known, trace_of, with_curves
-from pygearkin._figures import Exceeded, Fault, Notice, Spike
+from pygearkin._result.figures import Exceeded, Fault, Notice, Spike
 from pygearkin.report import write_report
 
 

@@ -6,11 +6,11 @@ import json
 from pathlib import Path
 from typing import Any
 
-from .._answer import Answer
-from .._atomic import write_atomically
+from .._base.atomic import write_atomically
 from .._errors import InputError
-from .._mesh import Mesh
-from .._rig import Rig
+from .._result.answer import Answer
+from .._rig.mesh import Mesh
+from .._rig.rig import Rig
 
 _PLOT_TYPES = (".png", ".svg", ".pdf")
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from .. import analyze_file
 from .._errors import InputError
-from .._result import Result
-from .._rig import Rig
-from .._store import is_stored_result
+from .._result.result import Result
+from .._result.store import is_stored_result
+from .._rig.rig import Rig
 
 
 def measured(path: Path, rig: Rig | None, options: Mapping[str, Any]) -> Result:

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 from .._errors import InputError
 from .._files import analyze_file
-from .._result import Result
-from .._rig import Rig
+from .._result.result import Result
+from .._rig.rig import Rig
 from ..tolerances import grades_reached
 from . import EXIT_STATUS
 from ._reading import add_reader_flags, progress_bar, reader_options

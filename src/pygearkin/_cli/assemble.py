@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 
 from .._errors import InputError
-from .._rig import Rig
+from .._rig.rig import Rig
 from ..production import assemble
 from ._parts import measured
 from ._reading import add_reader_flags, reader_options

@@ -11,9 +11,9 @@ from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 
+from .._base.extras import needs_extra
 from .._errors import InputError, MissingExtraError
-from .._extras import needs_extra
-from .._rig import Rig
+from .._rig.rig import Rig
 from ..production import Batch, ContactModel, batch
 from ._reading import add_reader_flags, progress_bar, reader_options
 

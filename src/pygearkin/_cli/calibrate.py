@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from .._calibrate import calibrate
-from .._calibration import Calibration, calibration_table
+from .._base.plain import to_plain
+from .._encoder.calibrate import calibrate
 from .._errors import InputError
-from .._figures import Notice
-from .._plain import to_plain
+from .._result.figures import Notice
+from .._rig.calibration import Calibration, calibration_table
 from ..io import Capture
 from ._reading import add_reader_flags, reader_options
 

@@ -5,7 +5,7 @@ import argparse
 import numpy as np
 
 from .. import dynamics
-from .._quantities import positive
+from .._base.quantities import positive
 from ..dynamics._designfile import load_designs
 from ._answers import add_outputs, deliver, mesh_of
 

@@ -6,9 +6,9 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from .._atomic import write_atomically
+from .._base.atomic import write_atomically
+from .._base.plain import to_plain
 from .._errors import InputError
-from .._plain import to_plain
 from ..io import Capture
 from ..io._census import Tally, take_census
 from . import UNUSABLE

@@ -8,11 +8,11 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from .._decoding import spellings
 from .._errors import InputError
-from .._result import Result
-from .._rig import Rig
-from .._sheet import read_sheet
+from .._result.result import Result
+from .._rig.rig import Rig
+from .._text.decoding import spellings
+from .._text.sheet import read_sheet
 from ..production import learn_contact, learn_limits
 from ..production._folder import part_names
 from ._parts import measured

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from .. import vibration
 from .._errors import InputError
-from .._rig import Rig
+from .._rig.rig import Rig
 from ..io import Capture
 from ..io._names import matches
 from ._answers import add_outputs, draw, show

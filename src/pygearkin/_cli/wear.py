@@ -6,9 +6,9 @@ from typing import Any
 
 from .. import wear
 from .._errors import InputError
-from .._mesh import Mesh
-from .._result import Result
-from .._rig import Rig
+from .._result.result import Result
+from .._rig.mesh import Mesh
+from .._rig.rig import Rig
 from ._answers import add_outputs, deliver, given, mesh_of
 
 _DUTY_NEEDS = ("input_rpm", "output_torque_nm", "allowed_wear_mm")

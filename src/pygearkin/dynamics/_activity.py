@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
-from .._answer import Answer, panels, paragraphs, table
+from .._base.quantities import listed, not_negative, positive, positives
 from .._errors import InputError
-from .._figures import Notice
-from .._quantities import listed, not_negative, positive, positives
-from .._wording import number
+from .._result.answer import Answer, panels, paragraphs, table
+from .._result.figures import Notice
+from .._result.wording import number
 from ._chain import modes
 from ._design import Design, entry_radii_m
 from ._shock import ShockPulse, impact_speed, shock_pulse

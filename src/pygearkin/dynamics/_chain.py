@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.quantities import listed, not_negative, positives
 from .._errors import InputError
-from .._quantities import listed, not_negative, positives
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral
 
-from .._checks import settle
-from .._contact_path import root_rolls
+from .._base.checks import settle
+from .._base.quantities import not_negative, poisson_ratio, positive, positives
 from .._errors import InputError, RigError
-from .._involute import pair_geometry
-from .._mesh import Mesh
-from .._quantities import not_negative, poisson_ratio, positive, positives
+from .._rig.contact_path import root_rolls
+from .._rig.involute import pair_geometry
+from .._rig.mesh import Mesh
 from ._chain import checked_chain
 
 

@@ -3,9 +3,9 @@
 from typing import Any, cast
 
 from .._errors import GearkinError, InputError
-from .._mesh import Mesh
-from .._rigfile import _build, _table
-from .._rigtext import read_tables
+from .._rig.file import _build, _table
+from .._rig.mesh import Mesh
+from .._text.toml import read_tables
 from ._design import Design
 
 FORMAT = 1

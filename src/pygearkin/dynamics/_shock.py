@@ -8,8 +8,8 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.quantities import poisson_ratio, positive, positives
 from .._errors import InputError
-from .._quantities import poisson_ratio, positive, positives
 
 
 @dataclass(frozen=True)

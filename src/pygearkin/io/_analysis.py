@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._analyzer import Analyzer
+from .._encoder.events import Line
 from .._errors import InputError, RigError
-from .._events import Line
-from .._figures import Notice
-from .._result import Result
-from .._rig import Rig
+from .._result.figures import Notice
+from .._result.result import Result
+from .._rig.rig import Rig
 from ._capture import Capture, Paths, counted
 from ._losses import INDEX_LINES, Losses, encoder_of
 from ._reader import Block, Edges, Gap

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from .._errors import InputError
-from .._figures import Notice
+from .._result.figures import Notice
 from ._formats import open_reader
 from ._merge import Stream, merge
 from ._names import matches

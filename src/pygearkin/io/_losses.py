@@ -1,9 +1,9 @@
 """Edges that a device lost on its lines, as the gaps that the analyzer understands."""
 
 from .._analyzer import Analyzer, Side, Update
-from .._encoder import Encoder
-from .._events import Line
-from .._rig import Rig
+from .._encoder.events import Line
+from .._rig.encoder import Encoder
+from .._rig.rig import Rig
 
 INDEX_LINES = (Line.INPUT_INDEX, Line.OUTPUT_INDEX)
 

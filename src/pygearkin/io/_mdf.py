@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .._extras import needs_extra
+from .._base.extras import needs_extra
 from ._libraries import calling
 from ._names import unit_in
 from ._options import Options

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 
-from .._decoding import spellings
+from .._text.decoding import spellings
 
 _UNITS = {
     "s": "s sec secs second seconds sekunden с сек секунды",  # noqa: RUF001

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import number, positive_or_none, settle, whole
+from .._base.checks import number, positive_or_none, settle, whole
 from .._errors import InputError, RigError
 
 LAYOUTS = ("timestamps", "intervals", "events", "signals")

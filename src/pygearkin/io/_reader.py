@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError
-from .._figures import Notice
+from .._result.figures import Notice
 from ._options import Options
 from ._source import Source
 

@@ -4,8 +4,8 @@ import codecs
 import re
 from collections.abc import Generator
 
-from .._decoding import encoding_of
 from .._errors import InputError
+from .._text.decoding import encoding_of
 from ._options import Options
 from ._source import Source
 

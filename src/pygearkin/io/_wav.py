@@ -3,7 +3,7 @@
 import struct
 from functools import partial
 
-from .._extras import needs_extra
+from .._base.extras import needs_extra
 from ._libraries import calling
 from ._options import Options
 from ._reader import BLOCK_SIZE

@@ -1,9 +1,9 @@
 """Which channel of a capture is which line of the rig."""
 
+from .._encoder.events import Line
 from .._errors import InputError
-from .._events import Line
-from .._figures import Notice
-from .._rig import Rig
+from .._result.figures import Notice
+from .._rig.rig import Rig
 from ._capture import Capture
 
 

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._analyzer import Analyzer, Update
+from .._encoder.events import Line
 from .._errors import InputError
-from .._events import Line
 from ..io._losses import Losses, encoder_of
 from ._hookup import checked_lines, combined
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from .._analyzer import Analyzer, Update
+from .._encoder.events import Line
 from .._errors import InputError, RigError
-from .._events import Line
 
 
 def check_analyzer(analyzer: object) -> None:

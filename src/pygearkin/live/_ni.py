@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._analyzer import Analyzer, Update
+from .._base.extras import needs_extra
 from .._errors import RigError
-from .._extras import needs_extra
 from ._hookup import check_analyzer, combined
 
 _NOTHING_MORE = (-200284, -200278)  # a timeout; the end of a finite task

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from .._analyzer import Analyzer, Update
+from .._encoder.events import Line
 from .._errors import InputError
-from .._events import Line
 from ..io._losses import Losses
 from ..io._tags import Loss, Overflows
 from ._hookup import checked_lines, combined

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from .._base.plain import to_plain
 from .._errors import InputError
-from .._figures import Signature
-from .._plain import to_plain
-from .._result import Result
-from .._wheels import Wheel, wheels
-from .._wording import ARC, angle, length
+from .._result.figures import Signature
+from .._result.result import Result
+from .._result.wording import ARC, angle, length
+from .._rig.wheels import Wheel, wheels
 from ._prediction import Floats
 
 # A smaller gain is lost in mounting the gears again.

@@ -13,8 +13,8 @@ from typing import Any
 from .. import __version__
 from .._analyzer import Analyzer
 from .._errors import InputError
-from .._limits import resolved_limits
-from .._rig import Rig
+from .._rig.limits import resolved_limits
+from .._rig.rig import Rig
 from ..io._options import make_options
 from ._capability import Capability, capability
 from ._characteristics import characteristics

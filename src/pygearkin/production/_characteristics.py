@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
 
-from .._figures import Flank, KinematicError
-from .._limits import GearLimits, Limits, bounds, gear_bounds
-from .._result import Result
-from .._rig import Rig
-from .._wheels import wheels
+from .._result.figures import Flank, KinematicError
+from .._result.result import Result
+from .._rig.limits import GearLimits, Limits, bounds, gear_bounds
+from .._rig.rig import Rig
+from .._rig.wheels import wheels
 
 _TRAIN = (
     *(entry.name for entry in fields(KinematicError)),

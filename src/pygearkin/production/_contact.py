@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from .._atomic import write_atomically
+from .._base.atomic import write_atomically
 from .._errors import InputError
-from .._result import Result
+from .._result.result import Result
 from ._characteristics import characteristics
 from ._ridge import fit, held_out
 from ._sample import Parts, named, require_enough, stand

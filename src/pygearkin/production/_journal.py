@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from .._atomic import write_atomically
+from .._base.atomic import write_atomically
 from .._errors import InputError
 from ._row import Row
 

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
-from .._limits import GearLimits, Limits, OrderLimit, bounds
-from .._result import Result
-from .._rig import Rig
-from .._wheels import wheels
+from .._result.result import Result
+from .._rig.limits import GearLimits, Limits, OrderLimit, bounds
+from .._rig.rig import Rig
+from .._rig.wheels import wheels
 from ._characteristics import Characteristic, characteristics, flanks
 from ._prediction import Floats, bounds_without_each, reach, upper_bounds
 from ._sample import Parts, named, require_enough

@@ -6,10 +6,10 @@ from typing import Any
 
 from .. import __version__, analyze_file
 from .._errors import GearkinError, MissingExtraError, StateError
-from .._result import Result
-from .._rig import Rig
-from .._wheels import wheels
-from .._wording import defect_place, headline
+from .._result.result import Result
+from .._result.wording import defect_place, headline
+from .._rig.rig import Rig
+from .._rig.wheels import wheels
 from ..tolerances import grades_reached
 from ._characteristics import Characteristic, characteristics
 from ._contact import ContactModel

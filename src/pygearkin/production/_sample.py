@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from .._errors import InputError
-from .._result import Result
-from .._rig import Rig
+from .._result.result import Result
+from .._rig.rig import Rig
 
 LEAST_PARTS = 10
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from .._atomic import write_atomically
+from .._base.atomic import write_atomically
 from ._row import LEADING_COLUMNS, Row
 
 # A spreadsheet runs a cell that begins with one of these signs, quoted or not. Set to a language that

@@ -10,12 +10,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from .._limits import resolved_limits
-from .._wheels import wheels
-from .._wording import angle_unit, limit_name, number, train
+from .._result.wording import angle_unit, limit_name, number, train
+from .._rig.allowances import standard_name
+from .._rig.limits import resolved_limits
+from .._rig.wheels import wheels
 from ..report._canvas import BLUE, GREY, ORANGE, RED, dress, new_figure
 from ..report._page import picture, write_page
-from ..tolerances._allowances import standard_name
 from ._capability import Capability
 from ._characteristics import Characteristic, characteristics
 

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .. import _wording as say
-from .._figures import Defect, Flank, Signature
+from .._result import wording as say
+from .._result.figures import Defect, Flank, Signature
 from ._canvas import BLUE, RED, dress, legend, new_figure, no_finer_than
 from ._thinning import Values, envelope, extremes
 from ._typeset import angle_unit

@@ -1,6 +1,6 @@
 """Figures of one look, made without pyplot."""
 
-from .._extras import needs_extra
+from .._base.extras import needs_extra
 
 with needs_extra("report", "A plot"):
     from matplotlib.axes import Axes

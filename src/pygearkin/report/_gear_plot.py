@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from .._figures import Defect, Gear
-from .._wheels import Wheel
+from .._result.figures import Defect, Gear
+from .._rig.wheels import Wheel
 from . import _typeset as show
 from ._canvas import BLUE, GREY, PALE, RED, dress, new_figure, no_finer_than
 from ._marks import Mark, marks_on

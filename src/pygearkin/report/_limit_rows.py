@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from .. import _wording as say
-from .._figures import Flank
-from .._limits import bounds, gear_bounds, resolved_limits
-from .._result import Result
-from .._wheels import wheels
+from .._result import wording as say
+from .._result.figures import Flank
+from .._result.result import Result
+from .._rig.limits import bounds, gear_bounds, resolved_limits
+from .._rig.wheels import wheels
 from . import _typeset as show
 from ._marks import marks_on
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from .._figures import Defect
-from .._wheels import Wheel
+from .._result.figures import Defect
+from .._rig.wheels import Wheel
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ import threading
 from collections.abc import Callable
 
 from .. import __version__
-from .._atomic import write_atomically
-from .._extras import needs_extra
+from .._base.atomic import write_atomically
+from .._base.extras import needs_extra
 
 with needs_extra("report", "A report"):
     import jinja2

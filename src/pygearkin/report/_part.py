@@ -3,10 +3,10 @@
 import os
 from datetime import datetime
 
-from .. import _wording as say
 from .._errors import InputError
-from .._figures import Flank
-from .._result import Result
+from .._result import wording as say
+from .._result.figures import Flank
+from .._result.result import Result
 from ..tolerances import grades_reached
 from . import _typeset as show
 from ._limit_rows import limit_rows

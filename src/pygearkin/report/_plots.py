@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from functools import partial
 
+from .._base.extras import needs_extra
 from .._errors import InputError
-from .._extras import needs_extra
-from .._figures import FlankName
-from .._result import Result
-from .._wheels import wheels
+from .._result.figures import FlankName
+from .._result.result import Result
+from .._rig.wheels import wheels
 
 with needs_extra("report", "A report"):
     from matplotlib.figure import Figure

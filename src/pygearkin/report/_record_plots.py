@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from .._figures import Trace
-from .._result import Result
+from .._result.figures import Trace
+from .._result.result import Result
 from ._canvas import BLUE, ORANGE, RED, dress, legend, new_figure
 from ._thinning import Values, extremes
 from ._typeset import angle_unit

@@ -4,8 +4,8 @@ import os
 from collections.abc import Callable
 from pathlib import PurePath
 
-from .._encoder import Encoder
-from .._rig import Rig
+from .._rig.encoder import Encoder
+from .._rig.rig import Rig
 from . import _typeset as show
 
 

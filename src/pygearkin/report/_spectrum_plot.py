@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, StrMethodFormatter
 
-from .._figures import Flank, Spectrum
-from .._result import Result
+from .._result.figures import Flank, Spectrum
+from .._result.result import Result
 from ._canvas import BLUE, GREY, ORANGE, RED, dress, legend, new_figure
 from ._thinning import columns
 

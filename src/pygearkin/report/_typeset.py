@@ -2,7 +2,7 @@
 
 import math
 
-from .. import _wording as say
+from .._result import wording as say
 
 DASH = "\N{EN DASH}"
 UM = "\N{MICRO SIGN}m"

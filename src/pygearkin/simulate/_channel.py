@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import number
-from .._encoder import Encoder
+from .._base.checks import number
 from .._errors import RigError
+from .._rig.encoder import Encoder
 from ._gears import Floats
 from ._glitches import Gap, Glitch, Side, with_glitches
 from ._motion import Motion

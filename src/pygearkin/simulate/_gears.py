@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._checks import whole
+from .._base.checks import whole
 from .._errors import RigError
-from .._rig import Rig
+from .._rig.rig import Rig
 
 Floats = NDArray[np.float64]
 

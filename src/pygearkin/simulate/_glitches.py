@@ -10,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from .._checks import number, whole
+from .._base.checks import number, whole
 from .._errors import RigError
 from ._gears import Floats
 from ._sensor import A

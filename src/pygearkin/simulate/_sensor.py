@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import number, whole
-from .._encoder import Encoder
+from .._base.checks import number, whole
+from .._base.repr import short_repr
 from .._errors import RigError
-from .._repr import short_repr
+from .._rig.encoder import Encoder
 from ._gears import Floats, finite
 
 A, B, INDEX = 0, 1, 2

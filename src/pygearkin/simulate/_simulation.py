@@ -7,10 +7,10 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._checks import number, whole
+from .._base.checks import number, whole
+from .._encoder.events import Line
 from .._errors import RigError
-from .._events import Line
-from .._rig import Rig
+from .._rig.rig import Rig
 from ._channel import Channel
 from ._faults import GearFault
 from ._gears import Floats, finite

@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from .._checks import number, whole
+from .._base.checks import number, whole
 from .._errors import RigError
-from .._rig import Rig
+from .._rig.rig import Rig
 from ._faults import (
     Backlash,
     BrokenTooth,

@@ -2,9 +2,9 @@
 
 import math
 
-from .._encoder import Encoder
-from .._mesh import Mesh
-from .._rig import Rig
+from .._rig.encoder import Encoder
+from .._rig.mesh import Mesh
+from .._rig.rig import Rig
 from ._faults import BrokenTooth, Runout
 from ._simulation import Simulation
 

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from .._base.plain import to_plain
 from .._errors import InputError
-from .._figures import Flank
-from .._plain import to_plain
-from .._result import Result
-from .._wheels import wheels
-from ._allowances import KINEMATIC, SMOOTHNESS, allowances, available_grades, standard_name
+from .._result.figures import Flank
+from .._result.result import Result
+from .._rig.allowances import KINEMATIC, SMOOTHNESS, allowances, available_grades, standard_name
+from .._rig.wheels import wheels
 
 _SAMPLES_PER_PITCH = 4
 

@@ -9,11 +9,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._base.quantities import between, listed, positive
 from .._errors import InputError, RigError, StateError
-from .._quantities import between, listed, positive
-from .._rig import Rig
-from .._wheels import wheels
-from .._wording import train
+from .._result.wording import train
+from .._rig.rig import Rig
+from .._rig.wheels import wheels
 from ._arrays import Floats, series
 from ._conclusion import conclude
 from ._engagements import MIN_TEETH

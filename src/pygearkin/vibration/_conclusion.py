@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._errors import InputError
-from .._figures import Notice
-from .._wording import train
+from .._result.figures import Notice
+from .._result.wording import train
 from ._engagements import MIN_TEETH, Engagements
 from ._ghosts import ShaftSums, find_ghosts
 from ._indicators import measure

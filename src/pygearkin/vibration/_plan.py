@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from .. import _core
+from .._base.quantities import positive
 from .._errors import RigError
-from .._quantities import positive
-from .._rig import Rig
-from .._wheels import Wheel, shaft_orders, wheels
+from .._rig.rig import Rig
+from .._rig.wheels import Wheel, shaft_orders, wheels
 from ._engagements import CELLS
 
 PASS_BAND = 0.4  # cycles a point

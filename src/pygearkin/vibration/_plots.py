@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._answer import panels
-from .._wording import number
+from .._result.answer import panels
+from .._result.wording import number
 from ._result import Result
 from ._summary import shaft_name
 

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from .._answer import UNLISTED, Answer, paragraphs, table
 from .._errors import InputError
-from .._figures import Notice
-from .._wording import number
+from .._result.answer import UNLISTED, Answer, paragraphs, table
+from .._result.figures import Notice
+from .._result.wording import number
 from ._result import Result
 
 if TYPE_CHECKING:

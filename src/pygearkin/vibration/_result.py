@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .._answer import FORMAT, UNLISTED, Answer
-from .._atomic import write_atomically
+from .._base.atomic import write_atomically
 from .._errors import InputError
-from .._figures import Notice
+from .._result.answer import FORMAT, UNLISTED, Answer
+from .._result.figures import Notice
 from ._arrays import Floats
 from ._indicators import Indicators
 from ._smoothness import Smoothness

@@ -6,10 +6,10 @@ from typing import cast
 
 import numpy as np
 
+from .._base.quantities import not_negative, positive
 from .._errors import InputError
-from .._figures import Notice
-from .._quantities import not_negative, positive
-from .._wheels import Wheel
+from .._result.figures import Notice
+from .._rig.wheels import Wheel
 from ._arrays import Floats
 from ._engagements import CURVE_ORDERS, Engagements
 

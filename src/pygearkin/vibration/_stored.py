@@ -5,7 +5,7 @@ import typing
 from dataclasses import fields, is_dataclass
 from typing import Any, TypeVar
 
-from .._answer import UNLISTED
+from .._result.answer import UNLISTED
 
 _T = TypeVar("_T")
 

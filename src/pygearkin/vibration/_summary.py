@@ -1,7 +1,7 @@
 """A vibration result as plain text."""
 
-from .._answer import paragraphs, table
-from .._wording import number
+from .._result.answer import paragraphs, table
+from .._result.wording import number
 from ._result import Result, ShaftVibration
 from ._smoothness import Smoothness
 

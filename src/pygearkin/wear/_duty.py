@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from .._checks import settle
-from .._contact_path import root_rolls
+from .._base.checks import settle
+from .._base.quantities import poisson_ratio, positive
 from .._errors import InputError, RigError
-from .._involute import pair_geometry
-from .._mesh import Mesh
-from .._quantities import poisson_ratio, positive
-from .._rig import Rig
+from .._rig.contact_path import root_rolls
+from .._rig.involute import pair_geometry
+from .._rig.mesh import Mesh
+from .._rig.rig import Rig
 
 PerGear = float | Mapping[str, float]
 

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._answer import Answer, panels, paragraphs, table
+from .._base.quantities import between, not_negative, positive
 from .._errors import InputError
-from .._figures import Notice
-from .._involute import pair_geometry
-from .._mesh import Mesh
-from .._quantities import between, not_negative, positive
-from .._rig import Rig
-from .._wording import number
+from .._result.answer import Answer, panels, paragraphs, table
+from .._result.figures import Notice
+from .._result.wording import number
+from .._rig.involute import pair_geometry
+from .._rig.mesh import Mesh
+from .._rig.rig import Rig
 from ._duty import Duty, PerGear, per_gear, rubbings, stages
 from ._sliding import MAX_SLIDING, root_sliding, weaknesses
 

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._answer import Answer, panels, paragraphs
+from .._base.quantities import between, listed, not_negative, positive
 from .._errors import InputError
-from .._figures import Notice
-from .._quantities import between, listed, not_negative, positive
-from .._result import Result
-from .._rig import Rig
-from .._wording import angle, number, train
+from .._result.answer import Answer, panels, paragraphs
+from .._result.figures import Notice
+from .._result.result import Result
+from .._result.wording import angle, number, train
+from .._rig.rig import Rig
 from ._duty import Duty, rubbings, stages
 from ._life import stage_warnings
 from ._trend import Crossing, Floats, Trend

@@ -7,11 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._base.quantities import between, positive
 from .._errors import RigError
-from .._figures import Notice
-from .._involute import involute, pair_geometry
-from .._mesh import Mesh
-from .._quantities import between, positive
+from .._result.figures import Notice
+from .._rig.involute import involute, pair_geometry
+from .._rig.mesh import Mesh
 from ._sliding import MIN_CONTACT_RATIO, MIN_TIP_THICKNESS, Sliding, root_sliding, sliding, weaknesses
 
 Shifts = tuple[float, float]

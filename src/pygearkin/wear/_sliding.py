@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._answer import UNLISTED, Answer, panels, paragraphs, table
-from .._contact_path import root_rolls
-from .._figures import Notice
-from .._involute import PairGeometry, pair_geometry
-from .._mesh import Mesh
+from .._result.answer import UNLISTED, Answer, panels, paragraphs, table
+from .._result.figures import Notice
+from .._rig.contact_path import root_rolls
+from .._rig.involute import PairGeometry, pair_geometry
+from .._rig.mesh import Mesh
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

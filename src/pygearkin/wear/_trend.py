@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._extras import needs_extra
+from .._base.extras import needs_extra
 
 Floats = NDArray[np.float64]
 

@@ -1,0 +1,1 @@
+"""What every folder needs and none owns: checks on values, extras, atomic files, plain forms."""

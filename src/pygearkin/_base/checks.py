@@ -1,0 +1,33 @@
+"""Checks on the values of a rig, with messages that name the key."""
+
+import math
+from numbers import Integral, Real
+
+from .._errors import RigError
+
+
+def whole(name: str, value: object, low: int, high: int) -> int:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+        raise RigError(f"{name} must be a whole number from {low} to {high}, not {value!r}.")
+    return int(value)
+
+
+def number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
+    """A finite number strictly between the bounds."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not low < float(value) < high:
+        bounds = [f"above {low:g}"] * (low > -math.inf) + [f"below {high:g}"] * (high < math.inf)
+        wanted = " ".join(["a number", " and ".join(bounds)]).strip()
+        raise RigError(f"{name} must be {wanted}, not {value!r}.")
+    return float(value)
+
+
+def positive_or_none(name: str, value: object) -> float | None:
+    return None if value is None else number(name, value, 0)
+
+
+def settle(instance: object, **values: object) -> None:
+    """Store checked values in a frozen dataclass."""
+    for name, value in values.items():
+        object.__setattr__(instance, name, value)

@@ -1,0 +1,1 @@
+"""One encoder's edges: their times, its line errors, and the torsion of its shaft."""

@@ -1,0 +1,1 @@
+"""What a measurement concluded: its figures, their wording, and the stored file."""

@@ -1,0 +1,186 @@
+"""A result as plain text for a test engineer: the verdict, then what is wrong and where, then the figures."""
+
+import textwrap
+from collections.abc import Iterator, Sequence
+
+from . import wording as say
+from .figures import ChannelHealth, Defect, Flank, Notice
+from .result import Result
+
+_WIDTH = 96
+_MOST_ROWS = 12
+
+
+def summarise(result: Result) -> str:
+    reasons, notes = say.split_warnings(result)
+    both = result.reverse is not None
+    caveat = " (of an invalid record: it does not describe the part)" if result.verdict == "invalid" else ""
+    blocks = [
+        _wrap(f"{result.verdict.upper()}: {say.headline(result)}", "", "  "),
+        _section("Why there is no verdict on the part", _notices(reasons)),
+        _section("Defects", _capped([_defect(result, defect) for defect in result.defects])),
+        _section("Limits exceeded", _capped(list(_exceeded(result)))),
+        _section("Spikes, tied to no gear", list(_spikes(result))),
+        _section("Measurement", _labelled(_measurement(result))),
+        *(
+            _section(
+                (f"Error, {name} flank" if both else "Error") + caveat,
+                _labelled(_error(flank)) + _gears(flank),
+            )
+            for name, flank in (("forward", result), ("reverse", result.reverse))
+            if flank is not None
+        ),
+        _section("Signal", _labelled(_signal(result))),
+        _section("Warnings", _notices(notes)),
+    ]
+    text = "\n\n".join(block for block in blocks if block)
+    return text.encode("ascii", "backslashreplace").decode()
+
+
+def _wrap(text: str, first: str = "  ", rest: str = "    ") -> str:
+    # A number stays on the line of its unit.
+    for unit in ("um", "mm", "urad", "mrad", "%"):
+        text = text.replace(f" {unit}", f"\0{unit}")
+    lines = textwrap.fill(text, _WIDTH, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False)
+    return lines.replace("\0", " ")
+
+
+def _section(title: str, rows: Sequence[str]) -> str:
+    return "\n".join([title, *rows]) if rows else ""
+
+
+def _capped(rows: list[str]) -> list[str]:
+    if len(rows) <= _MOST_ROWS + 1:
+        return rows
+    return [*rows[:_MOST_ROWS], f"  and {len(rows) - _MOST_ROWS} more: see the JSON or the report"]
+
+
+def _labelled(rows: Iterator[tuple[str, str]]) -> list[str]:
+    return [_wrap(text, f"  {label:<16}", " " * 18) for label, text in rows]
+
+
+def _notices(notices: Sequence[Notice]) -> list[str]:
+    return [_wrap(f"{notice.message} [{notice.code}]") for notice in notices]
+
+
+def _defect(result: Result, defect: Defect) -> str:
+    title = f"{say.KINDS[defect.kind].capitalize()} on {say.defect_place(defect)}"
+    if defect.candidates or defect.gear:
+        title += f", shaft {say.defect_shaft(result, defect)}"
+    if result.reverse is not None:
+        title += f", {defect.flank} flank"
+    sizes = []
+    if defect.height_um is not None:
+        at_most = "up to " if defect.gear is None and len(defect.candidates) > 1 else ""
+        sizes.append(f"{at_most}{say.length(defect.height_um)} {say.LINE_OF_ACTION}")
+    if defect.thickness_fraction is not None:
+        sizes.append(f"{say.number(100 * defect.thickness_fraction, 2)} % of the tooth thickness")
+    sense = "ahead" if defect.peak_rad > 0 else "behind"
+    lines = [
+        ", ".join(sizes),
+        f"output {say.angle(abs(defect.peak_rad))} {sense}, on {100 * defect.hit_rate:.0f} % of passes",
+    ]
+    return "\n".join([_wrap(title), *(_wrap(line, "    ") for line in lines if line)])
+
+
+def _exceeded(result: Result) -> Iterator[str]:
+    for exceeded in result.exceeded:
+        name, measure = say.limit_name(exceeded.limit)
+        value, bound = say.value_and_bound(exceeded.limit, exceeded.value, exceeded.bound)
+        place = say.limit_place(result, exceeded)
+        side = "lower limit" if exceeded.limit == "backlash_min_rad" else "limit"
+        text = f"{place}: {name} {value}, {side} {bound}"
+        yield _wrap(f"{text} ({measure})" if measure else text)
+
+
+def _spikes(result: Result) -> Iterator[str]:
+    if result.verdict != "invalid" or result.defects or not result.spikes:
+        return
+    tallest = say.tallest_spikes(result, 5)
+    for spike in tallest:
+        sense = "ahead" if spike.peak_rad > 0 else "behind"
+        yield f"  at {spike.time_s:.4f} s: output {say.angle(abs(spike.peak_rad))} {sense}"
+    if result.spike_count > len(tallest):
+        yield f"  These are the tallest of {result.spike_count:,}."
+
+
+def _measurement(result: Result) -> Iterator[tuple[str, str]]:
+    yield "train", say.train(result.rig)
+    record = f"{result.turns:.1f} output turns"
+    for name, speed_hz in (("input", result.speed.input_hz), ("output", result.speed.output_hz)):
+        if speed_hz is not None:
+            record += f", {name} {say.number(60 * speed_hz)} rpm"
+    yield "record", record
+    ratio, counts = result.ratio, result.counts
+    measured = "not measured" if ratio.measured is None else f"{say.number(ratio.measured, 6)} measured"
+    yield "ratio", f"{say.number(ratio.nominal, 6)} nominal, {measured}"
+    seen = "" if counts.min is None or counts.max is None else f", {counts.min} to {counts.max} seen"
+    yield "counts", f"{counts.nominal:.6g} input pulses per output pulse{seen}"
+    if result.backlash_rad is not None:
+        swing = result.backlash_variation_rad
+        varies = "" if swing is None else f", varying by {say.angle(swing)}"
+        yield "backlash", f"{say.angle(result.backlash_rad)} at the output{varies}"
+    if result.centre_distance_offset_um is not None:
+        offset = result.centre_distance_offset_um
+        yield "centre distance", f"{say.length(abs(offset))} too {'far apart' if offset > 0 else 'close'}"
+
+
+def _error(flank: Flank) -> Iterator[tuple[str, str]]:
+    error = flank.error
+    for label, angle_rad, symbol, arc_um in (
+        ("peak to peak", error.peak_to_peak_rad, "Fi'", error.total_composite_um),
+        ("tooth to tooth", error.tooth_to_tooth_rad, "fi'", error.tooth_composite_um),
+    ):
+        if angle_rad is not None:
+            arc = f"; {symbol} {say.length(arc_um)} ({say.ARC})"
+            yield label, f"{say.angle(angle_rad)} at the output{'' if arc_um is None else arc}"
+    for index, shaft in enumerate(flank.shafts):
+        sizes = ((shaft.first_order_rad, "once-a-turn amplitude"), (shaft.peak_to_peak_rad, "peak to peak"))
+        if known := [f"{say.angle(size)} {name}" for size, name in sizes if size is not None]:
+            yield f"shaft {index}", f"{', '.join(known)}, at the output"
+    for index, mesh in enumerate(flank.meshes):
+        if mesh.ripple_um is not None:
+            yield f"mesh {index}", f"ripple amplitude {say.length(mesh.ripple_um)} {say.LINE_OF_ACTION}"
+        elif mesh.harmonics_rad and mesh.harmonics_rad[0] is not None:
+            yield f"mesh {index}", f"ripple amplitude {say.angle(mesh.harmonics_rad[0])} at the output"
+    for ghost in sorted(flank.ghost_orders, key=lambda ghost: -ghost.amplitude_rad)[:3]:
+        size = f"{say.angle(ghost.amplitude_rad)} at the output"
+        if ghost.amplitude_um is not None:
+            size = f"{say.length(ghost.amplitude_um)} {say.LINE_OF_ACTION}"
+        yield "ghost order", f"{ghost.order} a turn of shaft {ghost.shaft}, {size}"
+
+
+def _gears(flank: Flank) -> list[str]:
+    rows = []
+    shared = False
+    for gear in flank.gears:
+        sizes = (
+            gear.total_composite_um,
+            gear.tooth_composite_um,
+            gear.cumulative_pitch_um,
+            gear.single_pitch_um,
+            gear.eccentricity_um,
+        )
+        if any(size is not None for size in sizes):
+            shared |= gear.shared
+            cells = ["-" if size is None else f"{size:.1f}" for size in sizes]
+            rows.append([gear.gear + "*" * gear.shared, str(gear.teeth), *cells])
+    if not rows:
+        return []
+    rows.insert(0, ["gear", "teeth", "Fi'", "fi'", "Fp", "fp", "eccentricity"])
+    return [
+        "\nGears, in um: arcs on the reference circle; eccentricity is radial",
+        *(f"  {row[0]:<6}{''.join(f'{cell:>10}' for cell in row[1:-1])}{row[-1]:>15}" for row in rows),
+        *(["  * turns with another gear, and is charged with the error of both"] if shared else []),
+    ]
+
+
+def _signal(result: Result) -> Iterator[tuple[str, str]]:
+    yield "input", _health(result.edges.input, result.signal.input)
+    yield "output", _health(result.edges.output, result.signal.output)
+
+
+def _health(edges: int, health: ChannelHealth) -> str:
+    words = [say.plural(edges, "edge"), f"{health.lost:,} lost", f"{health.extra:,} extra"]
+    others = ((health.illegal, "illegal step"), (health.gaps, "gap"), (health.reversals, "reversal"))
+    return ", ".join(words + [say.plural(count, noun) for count, noun in others if count])

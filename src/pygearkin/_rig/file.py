@@ -1,0 +1,156 @@
+"""The rig file: TOML tables to a Rig and back."""
+
+import difflib
+import os
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import MISSING, fields
+from pathlib import Path
+from typing import Any, TypeVar
+
+from .._base.atomic import write_atomically
+from .._base.repr import changed_fields
+from .._errors import InputError, RigError
+from .._text.toml import read_tables
+from .calibration import Calibration, calibration_from_table, calibration_table
+from .encoder import Encoder
+from .limits import GearLimits, Limits, OrderLimit
+from .mesh import Mesh
+from .rig import Detection, Rig
+
+FORMAT = 1
+_T = TypeVar("_T", Encoder, Mesh, Limits, GearLimits, OrderLimit, Detection)
+
+
+def load_rig(path: str | os.PathLike[str]) -> Rig:
+    try:
+        return rig_from_tables(read_tables(path), Path(path).parent)
+    except OSError as error:
+        raise RigError(f"cannot read the rig file {os.fspath(path)}: {error.strerror}.") from error
+    except RigError as error:
+        raise RigError(f"{os.fspath(path)}: {error}") from error
+
+
+def save_rig(rig: Rig, path: str | os.PathLike[str]) -> None:
+    import tomli_w
+
+    write_atomically(path, tomli_w.dumps(rig_tables(rig)))
+
+
+def rig_from_tables(tables: Mapping[str, Any], folder: Path = Path()) -> Rig:
+    top = _table(tables, "the rig")
+    _refuse_unknown(top, ("format", "clock_hz", "input", "output", "mesh", "limits", "detection"), "the rig")
+    if not isinstance(top.get("format", FORMAT), int):
+        raise RigError(f"format must be a whole number without quotes, not {top['format']!r}.")
+    if top.get("format", FORMAT) != FORMAT:
+        raise RigError(f"format {top['format']!r} is not one that this version reads. Upgrade pygearkin.")
+    return Rig(
+        _encoder(top, "input", folder),
+        _encoder(top, "output", folder),
+        [_build(Mesh, table, f"[[mesh]] {n}") for n, table in enumerate(_list(top, "mesh"), 1)],
+        clock_hz=top.get("clock_hz"),
+        limits=_limits(_table(top.get("limits", {}), "[limits]"), folder),
+        detection=_build(Detection, top.get("detection", {}), "[detection]"),
+    )
+
+
+def rig_tables(rig: Rig) -> dict[str, Any]:
+    limits = changed_fields(rig.limits)
+    limits |= {name: changed_fields(gear) for name, gear in limits.pop("gears", {}).items()}
+    if "orders" in limits:
+        limits["order"] = [changed_fields(order) for order in limits.pop("orders")]
+    if "table" in limits:  # its rows, not its path: a stored result must not depend on another file
+        limits["table"] = {"name": limits["table"].name, "row": [dict(row) for row in limits["table"].rows]}
+    tables = {
+        "format": FORMAT,
+        "clock_hz": rig.clock_hz,
+        "input": _encoder_table(rig.input),
+        "output": _encoder_table(rig.output),
+        "mesh": [changed_fields(mesh) for mesh in rig.meshes],
+        "limits": limits,
+        "detection": changed_fields(rig.detection),
+    }
+    return {key: value for key, value in tables.items() if value}
+
+
+def _encoder(top: dict[str, Any], side: str, folder: Path) -> Encoder:
+    if side not in top:
+        raise RigError(f"there is no [{side}] table. Add one that gives the encoder's pulses.")
+    table = _table(top[side], f"[{side}]")
+    if isinstance(table.get("calibration"), str):
+        table["calibration"] = folder / table["calibration"]
+    elif isinstance(table.get("calibration"), Mapping):
+        try:
+            table["calibration"] = calibration_from_table(table["calibration"])
+        except InputError as error:
+            raise RigError(f"[{side}.calibration]: {error}") from error
+    return _build(Encoder, table, f"[{side}]")
+
+
+def _encoder_table(encoder: Encoder) -> dict[str, Any]:
+    table = changed_fields(encoder)
+    if "missing" in table:
+        table["missing"] = list(encoder.missing)
+    if isinstance(encoder.calibration, Calibration):  # the table itself, so that the rig is whole alone
+        table["calibration"] = calibration_table(encoder.calibration)
+    return table
+
+
+def _limits(table: dict[str, Any], folder: Path) -> Limits:
+    if "table" in table:
+        table["table"] = _tolerance_table(table["table"], folder)
+    orders = [_build(OrderLimit, order, "[[limits.order]]") for order in _list(table, "order")]
+    names = [key for key in table if re.fullmatch(r"z\d+", key)]
+    gears = {name: _build(GearLimits, table[name], f"[limits.{name}]") for name in names}
+    rest = {key: value for key, value in table.items() if key not in (*names, "order")}
+    return _build(Limits, rest, "[limits]", gears=gears, orders=orders)
+
+
+def _tolerance_table(value: object, folder: Path) -> object:
+    from ..tolerances import Table
+
+    if not isinstance(value, Mapping):
+        return folder / value if isinstance(value, str) else value
+    table = _table(value, "[limits.table]")
+    _refuse_unknown(table, ("name", "row"), "[limits.table]")
+    rows = [_table(row, "[[limits.table.row]]") for row in _list(table, "row")]
+    try:
+        return Table(table.get("name", "own table"), rows)
+    except InputError as error:
+        raise RigError(f"[limits.table]: {error}") from error
+
+
+def _build(kind: type[_T], values: object, where: str, **given: Any) -> _T:
+    table = _table(values, where)
+    _refuse_unknown(table, [field.name for field in fields(kind) if field.name not in given], where)
+    for field in fields(kind):
+        if field.default is MISSING and field.default_factory is MISSING and field.name not in table:
+            raise RigError(f"{where} lacks {field.name}. Add it.")
+    try:
+        return kind(**table, **given)
+    except RigError as error:
+        raise RigError(f"{where}: {error}") from error
+
+
+def _table(values: object, where: str) -> dict[str, Any]:
+    if not isinstance(values, Mapping):
+        raise RigError(f"{where} must be a table of keys and values, not {values!r}.")
+    table = {str(key).lower(): value for key, value in values.items()}
+    if len(table) < len(values):
+        raise RigError(f"{where} has a key twice, in different letter case. Remove one.")
+    return table
+
+
+def _list(table: Mapping[str, Any], key: str) -> list[object]:
+    """An array of tables; a single `[mesh]` counts as an array of one."""
+    value = table.get(key, [])
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _refuse_unknown(keys: Iterable[str], known: Iterable[str], where: str) -> None:
+    names = list(known)
+    for key in keys:
+        if key not in names:
+            close = difflib.get_close_matches(key, names, 1)
+            advice = f"Did you mean {close[0]}?" if close else f"The keys are {', '.join(names)}."
+            raise RigError(f"{where} has an unknown key {key!r}. {advice}")

@@ -1,0 +1,102 @@
+"""Small tables that people type or save from a spreadsheet."""
+
+import csv
+import difflib
+import io
+import os
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from .._errors import InputError
+from .decoding import encoding_of
+
+# Any other unknown column may be a misspelt tolerance, which must not drop out unnoticed.
+_REMARKS = ("note", "notes", "remark", "remarks", "comment", "comments")
+_BLANK = ("", "-", "\N{EN DASH}", "\N{EM DASH}")
+
+
+@dataclass(frozen=True)
+class SheetRow:
+    """The cells that are filled in, by column. `place` names the file and the line."""
+
+    place: str
+    cells: Mapping[str, str]
+    delimiter: str
+
+    def number(self, column: str) -> float:
+        text = re.sub(r"(?<=\d)[ '](?=\d{3}\b)", "", self.cells[column])
+        # Where commas part the cells, a point is a decimal point. Any other mark may group thousands.
+        if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text) and ("," in text or self.delimiter != ","):
+            raise InputError(
+                f"{self.place}: {column} is {text}, which could mean two numbers. "
+                f"Write {re.sub('[.,]', '', text)} or {text}0."
+            )
+        if not re.fullmatch(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", text):
+            raise InputError(f"{self.place}: {column} is {self.cells[column]!r}. Write a plain number.")
+        return float(text.replace(",", "."))
+
+
+def read_sheet(
+    path: str | os.PathLike[str], *, required: Sequence[str], known: Sequence[str]
+) -> list[SheetRow]:
+    """The rows under the first line that names the `required` columns. Remarks are passed over."""
+    name, text = os.fspath(path), _text(path)
+    for delimiter in ",;\t|":
+        reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+        try:
+            lines = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+        except csv.Error as error:
+            raise InputError(f"{name} is not a CSV file ({error}). Save the table as CSV.") from error
+        for start, (_, cells) in enumerate(lines, 1):
+            header = [_column(cell) for cell in cells]
+            if set(required) <= set(header) and sum(map(bool, header)) > 1:
+                _check_header(header, known, name)
+                return _rows(name, header, lines[start:], delimiter)
+    raise InputError(f"{name} has no header line. Save it as CSV, with the columns {', '.join(known)}.")
+
+
+def _text(path: str | os.PathLike[str]) -> str:
+    try:
+        data = Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read {os.fspath(path)}: {error.strerror}.") from error
+    text = data.decode(encoding_of(data), "replace")
+    return re.sub("[\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}]", " ", text)
+
+
+def _column(cell: str) -> str:
+    """ "Single pitch (µm)" is single_pitch_um."""
+    plain = unicodedata.normalize("NFKC", cell).lower().replace("\N{GREEK SMALL LETTER MU}", "u")
+    return re.sub(r"[\W_]+", "_", plain).strip("_")
+
+
+def _check_header(header: Sequence[str], known: Sequence[str], name: str) -> None:
+    for column in filter(None, header):
+        if column not in (*known, *_REMARKS):
+            close = difflib.get_close_matches(column, known, 1)
+            advice = f"Did you mean {close[0]}?" if close else f"The columns are {', '.join(known)} and note."
+            raise InputError(f"{name} has an unknown column {column!r}. {advice}")
+        if header.count(column) > 1:
+            raise InputError(f"{name} has the column {column} twice. Remove one.")
+
+
+def _rows(
+    name: str, header: list[str], lines: Sequence[tuple[int, list[str]]], delimiter: str
+) -> list[SheetRow]:
+    rows = []
+    for line, cells in lines:
+        if not any(cells) or cells[0].startswith("#") or [_column(cell) for cell in cells] == header:
+            continue
+        place = f"{name}, line {line}"
+        if any(cell and not (n < len(header) and header[n]) for n, cell in enumerate(cells)):
+            raise InputError(
+                f"{place} has a cell under no heading. Remove it; if it is from a decimal comma, use a point."
+            )
+        filled = {column: cell for column, cell in zip(header, cells, strict=False) if cell not in _BLANK}
+        filled = {column: cell for column, cell in filled.items() if column not in _REMARKS}
+        if filled:
+            rows.append(SheetRow(place, filled, delimiter))
+    return rows
