@@ -1,5 +1,6 @@
 """Kinematic error and tooth defects of a gear train from the edges of two encoders."""
 
+from . import _old_names
 from ._analyzer import Analyzer, Update, analyze
 from ._c_library import get_cmake_dir, get_include, get_library
 from ._encoder.calibrate import calibrate
@@ -12,9 +13,11 @@ from ._rig.calibration import Calibration
 from ._rig.encoder import Encoder
 from ._rig.limits import GearLimits, Limits, OrderLimit
 from ._rig.mesh import Mesh
-from ._rig.rig import Detection, Rig
+from ._rig.rig import Rig
+from ._rig.stand import Detection
+from ._version import __version__ as __version__
 
-__version__ = "0.1.0"
+_old_names.install()
 
 __all__ = [
     "Analyzer",

@@ -11,9 +11,10 @@ from . import _core
 from ._encoder.events import Line, as_levels, as_lines
 from ._encoder.ticks import SECONDS_CLOCK_HZ, as_ticks
 from ._errors import InputError, RigError
+from ._result.bridge import result_from_core
 from ._result.figures import Fault, Notice, Spike
 from ._result.result import Result
-from ._rig.bridge import core_rig, result_from_core
+from ._rig.bridge import core_rig
 from ._rig.rig import Rig
 
 Side = Literal["input", "output"]

@@ -9,7 +9,7 @@ import pygearkin as gk
 from production_parts import RIG, good_part, write_capture
 from pygearkin import simulate
 from pygearkin._cli import main
-from pygearkin._rig.limits import resolved_limits
+from pygearkin._rig.required import resolved_limits
 from pygearkin.tolerances import Table, grades_reached, iso1328_1995
 
 ISO = "ISO 1328-1:1995"

@@ -7,8 +7,6 @@ from dataclasses import fields, is_dataclass
 from functools import cache
 from typing import Any
 
-from .._rig.rig import Rig
-
 
 def to_plain(value: Any) -> Any:
     """Signatures are left out: they are arrays, and travel beside the JSON."""
@@ -29,11 +27,11 @@ def builder(kind: Any) -> Callable[[Any], Any]:
     if origin is tuple:
         item = builder(arguments[0])
         return lambda values: tuple(map(item, values))
-    if isinstance(kind, type) and is_dataclass(kind) and kind is not Rig:
-        parts = {name: builder(hint) for name, hint in typing.get_type_hints(kind).items()}
+    if isinstance(kind, type) and is_dataclass(kind):
+        members = {name: builder(hint) for name, hint in typing.get_type_hints(kind).items()}
         return lambda table: (
             table
             if isinstance(table, kind)
-            else kind(**{key: parts[key](value) for key, value in table.items()})
+            else kind(**{key: members[key](value) for key, value in table.items()})
         )
     return float if kind is float else lambda value: value

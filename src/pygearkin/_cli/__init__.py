@@ -11,11 +11,10 @@ import os
 import sys
 from collections.abc import Sequence
 
-from .. import __version__, _core
+from .. import _core
 from .._errors import GearkinError
-
-UNUSABLE = 2
-EXIT_STATUS = {"pass": 0, "fail": 1, "invalid": 3}
+from .._version import __version__
+from ._status import UNUSABLE
 
 _COMMANDS = {
     "analyze": "measure a gear train from a capture and give the verdict",

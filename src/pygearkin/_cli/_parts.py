@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from .. import analyze_file
 from .._errors import InputError
+from .._files import analyze_file
 from .._result.result import Result
 from .._result.store import is_stored_result
 from .._rig.rig import Rig

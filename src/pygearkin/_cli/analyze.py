@@ -12,8 +12,8 @@ from .._files import analyze_file
 from .._result.result import Result
 from .._rig.rig import Rig
 from ..tolerances import grades_reached
-from . import EXIT_STATUS
 from ._reading import add_reader_flags, progress_bar, reader_options
+from ._status import EXIT_STATUS
 
 if TYPE_CHECKING:
     from ..production import ContactEstimate

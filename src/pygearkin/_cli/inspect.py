@@ -9,10 +9,10 @@ from typing import Any
 from .._base.atomic import write_atomically
 from .._base.plain import to_plain
 from .._errors import InputError
-from ..io import Capture
+from ..io._capture import FullCapture
 from ..io._census import Tally, take_census
-from . import UNUSABLE
 from ._reading import add_reader_flags, progress_bar, reader_options
+from ._status import UNUSABLE
 
 _COLUMNS = ("name", "edges", "rising", "falling", "rate_hz", "ratio", "gaps", "kind")
 
@@ -27,7 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if arguments.write_rig and Path(arguments.write_rig).is_file():
         raise InputError(f"{arguments.write_rig} exists already. Choose another name, or remove it.")
-    with Capture(arguments.files, **reader_options(arguments)) as capture:
+    with FullCapture(arguments.files, **reader_options(arguments)) as capture:
         with progress_bar(Path(arguments.files[0]).name) as progress:
             tallies = take_census(capture, progress)
         file_format, warnings = capture.file_format, capture.warnings

@@ -54,9 +54,9 @@ def table(*rows: Sequence[object]) -> str:
     )
 
 
-def paragraphs(*parts: str, warnings: Iterable[Notice]) -> str:
+def paragraphs(*blocks: str, warnings: Iterable[Notice]) -> str:
     notices = "\n".join(f"Warning ({notice.code}): {notice.message}" for notice in warnings)
-    return "\n\n".join(part for part in (*parts, notices) if part)
+    return "\n\n".join(block for block in (*blocks, notices) if block)
 
 
 def panels(*labels: tuple[str, str, str]) -> "tuple[Figure, list[Axes]]":

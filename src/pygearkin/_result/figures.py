@@ -1,4 +1,4 @@
-"""The parts of a result. Field names are the JSON keys; None is what could not be known.
+"""The figures of a result. Field names are the JSON keys; None is what could not be known.
 
 Angles in `_rad` are seen at the output shaft unless a field says otherwise. Lengths in `_um` are either
 along the line of action or arcs on the reference circle, as each class states.

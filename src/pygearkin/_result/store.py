@@ -20,14 +20,15 @@ from .._base.plain import builder
 from .._errors import InputError
 from .._rig.rig import Rig
 from .figures import Signature, Trace
-from .result import Result
+from .findings import Findings
 
 FORMAT = 1
 _DOCUMENT = "pygearkin-result.json"
+_Result = TypeVar("_Result", bound=Findings)
 _Arrays = TypeVar("_Arrays", Signature, Trace)
 
 
-def save_result(result: Result, path: str | os.PathLike[str]) -> None:
+def save_result(result: Findings, path: str | os.PathLike[str]) -> None:
     groups = dict(_array_groups(result))
     document = {
         "format": FORMAT,
@@ -47,7 +48,7 @@ def save_result(result: Result, path: str | os.PathLike[str]) -> None:
     write_atomically(path, content.getvalue())
 
 
-def load_result(path: str | os.PathLike[str]) -> Result:
+def load_result(kind: type[_Result], path: str | os.PathLike[str]) -> _Result:
     name = os.fspath(path)
     try:
         content = Path(path).read_bytes()
@@ -59,7 +60,7 @@ def load_result(path: str | os.PathLike[str]) -> Result:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             document = json.loads(archive.read(_DOCUMENT))
             if document["format"] == FORMAT:
-                return _result(document, archive)
+                return kind(**_fields(document, archive))
     except Exception as error:  # a damaged archive fails in zipfile, zlib, json or NumPy, each in its own way
         raise InputError(
             f"{name} is damaged ({error}). Restore it from a copy, or analyse the capture again."
@@ -83,17 +84,17 @@ def _opens_a_result(content: bytes) -> bool:
     return content.startswith(b"PK") and content.startswith(_DOCUMENT.encode(), 30)
 
 
-def _array_groups(result: Result) -> Iterator[tuple[str, Signature | Trace]]:
+def _array_groups(result: Findings) -> Iterator[tuple[str, Signature | Trace]]:
     for sense, flank in (("forward", result), ("reverse", result.reverse)):
         for kind in ("shafts", "meshes"):
-            for number, part in enumerate(getattr(flank, kind, ())):
-                if part.signature is not None:
-                    yield f"{sense}/{kind}/{number}", part.signature
+            for number, cycle in enumerate(getattr(flank, kind, ())):
+                if cycle.signature is not None:
+                    yield f"{sense}/{kind}/{number}", cycle.signature
     if result.trace is not None:
         yield "trace", result.trace
 
 
-def _result(document: dict[str, Any], archive: zipfile.ZipFile) -> Result:
+def _fields(document: dict[str, Any], archive: zipfile.ZipFile) -> dict[str, Any]:
     plain = document["result"]
     del plain["format"]
     trace = None
@@ -104,9 +105,9 @@ def _result(document: dict[str, Any], archive: zipfile.ZipFile) -> Result:
             sense, kind, number = place.split("/")
             flank = plain if sense == "forward" else plain[sense]
             flank[kind][int(number)]["signature"] = _arrays(Signature, archive, place)
-    kinds = typing.get_type_hints(Result)
-    parts = {name: builder(kinds[name])(value) for name, value in plain.items()}
-    return Result(**parts, rig=Rig.from_dict(document["rig"]), trace=trace)
+    kinds = typing.get_type_hints(Findings)
+    built = {name: builder(kinds[name])(value) for name, value in plain.items()}
+    return built | {"rig": Rig.from_dict(document["rig"]), "trace": trace}
 
 
 def _arrays(kind: type[_Arrays], archive: zipfile.ZipFile, place: str) -> _Arrays:

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 
 from . import wording as say
 from .figures import ChannelHealth, Defect, Flank, Notice
-from .result import Result
+from .findings import Findings
 
 _WIDTH = 96
 _MOST_ROWS = 12
 
 
-def summarise(result: Result) -> str:
+def summarise(result: Findings) -> str:
     reasons, notes = say.split_warnings(result)
     both = result.reverse is not None
     caveat = " (of an invalid record: it does not describe the part)" if result.verdict == "invalid" else ""
@@ -63,7 +63,7 @@ def _notices(notices: Sequence[Notice]) -> list[str]:
     return [_wrap(f"{notice.message} [{notice.code}]") for notice in notices]
 
 
-def _defect(result: Result, defect: Defect) -> str:
+def _defect(result: Findings, defect: Defect) -> str:
     title = f"{say.KINDS[defect.kind].capitalize()} on {say.defect_place(defect)}"
     if defect.candidates or defect.gear:
         title += f", shaft {say.defect_shaft(result, defect)}"
@@ -83,7 +83,7 @@ def _defect(result: Result, defect: Defect) -> str:
     return "\n".join([_wrap(title), *(_wrap(line, "    ") for line in lines if line)])
 
 
-def _exceeded(result: Result) -> Iterator[str]:
+def _exceeded(result: Findings) -> Iterator[str]:
     for exceeded in result.exceeded:
         name, measure = say.limit_name(exceeded.limit)
         value, bound = say.value_and_bound(exceeded.limit, exceeded.value, exceeded.bound)
@@ -93,7 +93,7 @@ def _exceeded(result: Result) -> Iterator[str]:
         yield _wrap(f"{text} ({measure})" if measure else text)
 
 
-def _spikes(result: Result) -> Iterator[str]:
+def _spikes(result: Findings) -> Iterator[str]:
     if result.verdict != "invalid" or result.defects or not result.spikes:
         return
     tallest = say.tallest_spikes(result, 5)
@@ -104,7 +104,7 @@ def _spikes(result: Result) -> Iterator[str]:
         yield f"  These are the tallest of {result.spike_count:,}."
 
 
-def _measurement(result: Result) -> Iterator[tuple[str, str]]:
+def _measurement(result: Findings) -> Iterator[tuple[str, str]]:
     yield "train", say.train(result.rig)
     record = f"{result.turns:.1f} output turns"
     for name, speed_hz in (("input", result.speed.input_hz), ("output", result.speed.output_hz)):
@@ -175,7 +175,7 @@ def _gears(flank: Flank) -> list[str]:
     ]
 
 
-def _signal(result: Result) -> Iterator[tuple[str, str]]:
+def _signal(result: Findings) -> Iterator[tuple[str, str]]:
     yield "input", _health(result.edges.input, result.signal.input)
     yield "output", _health(result.edges.output, result.signal.output)
 

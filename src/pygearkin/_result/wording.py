@@ -2,10 +2,11 @@
 
 import math
 
-from .._rig.limits import Limits, resolved_limits
+from .._rig.limits import Limits
+from .._rig.required import resolved_limits
 from .._rig.rig import Rig
 from .figures import Defect, Exceeded, Notice, Spike
-from .result import Result
+from .findings import Findings
 
 UNKNOWN = "unknown"
 LINE_OF_ACTION = "along the line of action"
@@ -97,7 +98,7 @@ def defect_place(defect: Defect) -> str:
     return f"{gear_name(defect)}, tooth {defect.tooth}"
 
 
-def defect_shaft(result: Result, defect: Defect) -> str:
+def defect_shaft(result: Findings, defect: Defect) -> str:
     """Its number, or "0 or 1" for shafts that turn at 1:1."""
     if defect.gear is not None:
         return str(defect.shaft)
@@ -110,7 +111,7 @@ def limit_name(limit: str) -> tuple[str, str]:
     return _FIGURES.get(limit, (limit, ""))
 
 
-def limit_place(result: Result, exceeded: Exceeded) -> str:
+def limit_place(result: Findings, exceeded: Exceeded) -> str:
     shaft = "the train" if exceeded.shaft is None else f"shaft {exceeded.shaft}"
     words = [exceeded.gear or shaft]
     if exceeded.limit == "mesh_ripple_um" and exceeded.shaft is not None:
@@ -143,7 +144,7 @@ def value_and_bound(limit: str, value: float, bound: float) -> tuple[str, str]:
     return f"{shown} {unit}", f"{allowed} {unit}"
 
 
-def split_warnings(result: Result) -> tuple[list[Notice], list[Notice]]:
+def split_warnings(result: Findings) -> tuple[list[Notice], list[Notice]]:
     """The warnings that made the record invalid, and those that only inform."""
     codes = _INVALIDATING if result.verdict == "invalid" else {}
     return (
@@ -152,13 +153,13 @@ def split_warnings(result: Result) -> tuple[list[Notice], list[Notice]]:
     )
 
 
-def tallest_spikes(result: Result, count: int) -> list[Spike]:
+def tallest_spikes(result: Findings, count: int) -> list[Spike]:
     """The tallest, in order of time."""
     tallest = sorted(result.spikes, key=lambda spike: -abs(spike.peak_rad))[:count]
     return sorted(tallest, key=lambda spike: spike.time_s)
 
 
-def headline(result: Result) -> str:
+def headline(result: Findings) -> str:
     """The reason for the verdict, in one clause or two."""
     if result.verdict == "invalid":
         reasons = dict.fromkeys(_INVALIDATING[notice.code] for notice in split_warnings(result)[0])

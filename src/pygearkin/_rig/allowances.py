@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from .._errors import InputError, RigError
-from .._standards.iso import GRADES, iso1328_1995, iso1328_2013
+from .._standards.iso import GRADES, ISO_1995, iso1328_1995, iso1328_2013
 from .._standards.table import Table, grades_covering
 from .._standards.tolerances import Tolerances
 from .involute import pair_geometry
-from .limits import ISO_1995, Limits
+from .limits import Limits
 from .rig import Rig
 from .wheels import Wheel, wheels
 
@@ -49,14 +49,14 @@ def allowances(rig: Rig, grade: int) -> Allowances:
     gears = _graded_wheels(rig)
     own = {wheel.name: _tolerances(wheel, rig.limits, grade) for wheel in gears}
 
-    def summed(figures: Sequence[str], parts: Sequence[Wheel], seen_on: Wheel) -> dict[str, float]:
+    def summed(figures: Sequence[str], sources: Sequence[Wheel], seen_on: Wheel) -> dict[str, float]:
         bounds = {}
         for figure in figures:
-            values = [getattr(own[part.name], figure) for part in parts]
+            values = [getattr(own[source.name], figure) for source in sources]
             if None not in values:
                 shares = (
-                    value * (_lever(seen_on) / _lever(part))
-                    for value, part in zip(values, parts, strict=True)
+                    value * (_lever(seen_on) / _lever(source))
+                    for value, source in zip(values, sources, strict=True)
                 )
                 bounds[figure] = round(sum(shares), 9)
         return bounds

@@ -1,17 +1,12 @@
-"""A Rig to the core's form, and the core's conclusion to a Result."""
-
-import json
-from typing import Any
+"""A Rig to the core's form."""
 
 from .. import _core
 from .._base.checks import whole
-from .._base.plain import builder
-from .._result.figures import Signature, Trace
-from .._result.result import Result
 from .calibration import Calibration
 from .encoder import Encoder
-from .limits import Limits, bounds, resolved_limits
+from .limits import Limits, bounds
 from .mesh import Mesh
+from .required import resolved_limits
 from .rig import Rig
 
 
@@ -30,22 +25,6 @@ def core_rig(rig: Rig, clock_hz: float, max_backlog: int) -> _core.Rig:
         ),
         whole("max_backlog", max_backlog, 1 << 14, 1 << 28),
     )
-
-
-def result_from_core(conclusion: "_core.Conclusion", rig: Rig) -> Result:
-    text, forward, reverse, trace = conclusion
-    document = json.loads(text)
-    del document["format"]
-    _attach(document, forward)
-    if document["reverse"] is not None:
-        _attach(document["reverse"], reverse)
-    result: Result = builder(Result)(document | {"rig": rig, "trace": trace and Trace(*trace)})
-    return result
-
-
-def _attach(flank: dict[str, Any], signatures: "list[_core.Curves]") -> None:
-    for part, curves in zip(flank["shafts"] + flank["meshes"], signatures, strict=True):
-        part["signature"] = Signature(*curves) if curves[0].size else None
 
 
 def _encoder(encoder: Encoder) -> _core.Encoder:

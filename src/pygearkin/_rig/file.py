@@ -1,60 +1,60 @@
 """The rig file: TOML tables to a Rig and back."""
 
-import difflib
 import os
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import MISSING, fields
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
 from .._base.atomic import write_atomically
 from .._base.repr import changed_fields
 from .._errors import InputError, RigError
+from .._standards.table import Table
+from .._text.tables import as_table, build, listed_tables, refuse_unknown
 from .._text.toml import read_tables
 from .calibration import Calibration, calibration_from_table, calibration_table
 from .encoder import Encoder
 from .limits import GearLimits, Limits, OrderLimit
 from .mesh import Mesh
-from .rig import Detection, Rig
+from .stand import Detection, Stand
 
 FORMAT = 1
-_T = TypeVar("_T", Encoder, Mesh, Limits, GearLimits, OrderLimit, Detection)
+_Rig = TypeVar("_Rig", bound=Stand)
 
 
-def load_rig(path: str | os.PathLike[str]) -> Rig:
+def load_rig(kind: type[_Rig], path: str | os.PathLike[str]) -> _Rig:
     try:
-        return rig_from_tables(read_tables(path), Path(path).parent)
+        return rig_from_tables(kind, read_tables(path), Path(path).parent)
     except OSError as error:
         raise RigError(f"cannot read the rig file {os.fspath(path)}: {error.strerror}.") from error
     except RigError as error:
         raise RigError(f"{os.fspath(path)}: {error}") from error
 
 
-def save_rig(rig: Rig, path: str | os.PathLike[str]) -> None:
+def save_rig(rig: Stand, path: str | os.PathLike[str]) -> None:
     import tomli_w
 
     write_atomically(path, tomli_w.dumps(rig_tables(rig)))
 
 
-def rig_from_tables(tables: Mapping[str, Any], folder: Path = Path()) -> Rig:
-    top = _table(tables, "the rig")
-    _refuse_unknown(top, ("format", "clock_hz", "input", "output", "mesh", "limits", "detection"), "the rig")
+def rig_from_tables(kind: type[_Rig], tables: Mapping[str, Any], folder: Path = Path()) -> _Rig:
+    top = as_table(tables, "the rig")
+    refuse_unknown(top, ("format", "clock_hz", "input", "output", "mesh", "limits", "detection"), "the rig")
     if not isinstance(top.get("format", FORMAT), int):
         raise RigError(f"format must be a whole number without quotes, not {top['format']!r}.")
     if top.get("format", FORMAT) != FORMAT:
         raise RigError(f"format {top['format']!r} is not one that this version reads. Upgrade pygearkin.")
-    return Rig(
+    return kind(
         _encoder(top, "input", folder),
         _encoder(top, "output", folder),
-        [_build(Mesh, table, f"[[mesh]] {n}") for n, table in enumerate(_list(top, "mesh"), 1)],
+        [build(Mesh, table, f"[[mesh]] {n}") for n, table in enumerate(listed_tables(top, "mesh"), 1)],
         clock_hz=top.get("clock_hz"),
-        limits=_limits(_table(top.get("limits", {}), "[limits]"), folder),
-        detection=_build(Detection, top.get("detection", {}), "[detection]"),
+        limits=_limits(as_table(top.get("limits", {}), "[limits]"), folder),
+        detection=build(Detection, top.get("detection", {}), "[detection]"),
     )
 
 
-def rig_tables(rig: Rig) -> dict[str, Any]:
+def rig_tables(rig: Stand) -> dict[str, Any]:
     limits = changed_fields(rig.limits)
     limits |= {name: changed_fields(gear) for name, gear in limits.pop("gears", {}).items()}
     if "orders" in limits:
@@ -76,7 +76,7 @@ def rig_tables(rig: Rig) -> dict[str, Any]:
 def _encoder(top: dict[str, Any], side: str, folder: Path) -> Encoder:
     if side not in top:
         raise RigError(f"there is no [{side}] table. Add one that gives the encoder's pulses.")
-    table = _table(top[side], f"[{side}]")
+    table = as_table(top[side], f"[{side}]")
     if isinstance(table.get("calibration"), str):
         table["calibration"] = folder / table["calibration"]
     elif isinstance(table.get("calibration"), Mapping):
@@ -84,7 +84,7 @@ def _encoder(top: dict[str, Any], side: str, folder: Path) -> Encoder:
             table["calibration"] = calibration_from_table(table["calibration"])
         except InputError as error:
             raise RigError(f"[{side}.calibration]: {error}") from error
-    return _build(Encoder, table, f"[{side}]")
+    return build(Encoder, table, f"[{side}]")
 
 
 def _encoder_table(encoder: Encoder) -> dict[str, Any]:
@@ -99,58 +99,20 @@ def _encoder_table(encoder: Encoder) -> dict[str, Any]:
 def _limits(table: dict[str, Any], folder: Path) -> Limits:
     if "table" in table:
         table["table"] = _tolerance_table(table["table"], folder)
-    orders = [_build(OrderLimit, order, "[[limits.order]]") for order in _list(table, "order")]
+    orders = [build(OrderLimit, order, "[[limits.order]]") for order in listed_tables(table, "order")]
     names = [key for key in table if re.fullmatch(r"z\d+", key)]
-    gears = {name: _build(GearLimits, table[name], f"[limits.{name}]") for name in names}
+    gears = {name: build(GearLimits, table[name], f"[limits.{name}]") for name in names}
     rest = {key: value for key, value in table.items() if key not in (*names, "order")}
-    return _build(Limits, rest, "[limits]", gears=gears, orders=orders)
+    return build(Limits, rest, "[limits]", gears=gears, orders=orders)
 
 
 def _tolerance_table(value: object, folder: Path) -> object:
-    from ..tolerances import Table
-
     if not isinstance(value, Mapping):
         return folder / value if isinstance(value, str) else value
-    table = _table(value, "[limits.table]")
-    _refuse_unknown(table, ("name", "row"), "[limits.table]")
-    rows = [_table(row, "[[limits.table.row]]") for row in _list(table, "row")]
+    table = as_table(value, "[limits.table]")
+    refuse_unknown(table, ("name", "row"), "[limits.table]")
+    rows = [as_table(row, "[[limits.table.row]]") for row in listed_tables(table, "row")]
     try:
         return Table(table.get("name", "own table"), rows)
     except InputError as error:
         raise RigError(f"[limits.table]: {error}") from error
-
-
-def _build(kind: type[_T], values: object, where: str, **given: Any) -> _T:
-    table = _table(values, where)
-    _refuse_unknown(table, [field.name for field in fields(kind) if field.name not in given], where)
-    for field in fields(kind):
-        if field.default is MISSING and field.default_factory is MISSING and field.name not in table:
-            raise RigError(f"{where} lacks {field.name}. Add it.")
-    try:
-        return kind(**table, **given)
-    except RigError as error:
-        raise RigError(f"{where}: {error}") from error
-
-
-def _table(values: object, where: str) -> dict[str, Any]:
-    if not isinstance(values, Mapping):
-        raise RigError(f"{where} must be a table of keys and values, not {values!r}.")
-    table = {str(key).lower(): value for key, value in values.items()}
-    if len(table) < len(values):
-        raise RigError(f"{where} has a key twice, in different letter case. Remove one.")
-    return table
-
-
-def _list(table: Mapping[str, Any], key: str) -> list[object]:
-    """An array of tables; a single `[mesh]` counts as an array of one."""
-    value = table.get(key, [])
-    return list(value) if isinstance(value, list | tuple) else [value]
-
-
-def _refuse_unknown(keys: Iterable[str], known: Iterable[str], where: str) -> None:
-    names = list(known)
-    for key in keys:
-        if key not in names:
-            close = difflib.get_close_matches(key, names, 1)
-            advice = f"Did you mean {close[0]}?" if close else f"The keys are {', '.join(names)}."
-            raise RigError(f"{where} has an unknown key {key!r}. {advice}")

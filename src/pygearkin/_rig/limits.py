@@ -4,18 +4,13 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from typing import TYPE_CHECKING
 
 from .._base.checks import number, positive_or_none, settle, whole
 from .._base.repr import short_repr
 from .._errors import InputError, RigError
+from .._standards.iso import ISO_1995, ISO_2013
+from .._standards.table import Table
 
-if TYPE_CHECKING:
-    from ..tolerances import Table
-    from .rig import Rig
-
-ISO_1995 = "ISO 1328-1:1995"
-ISO_2013 = "ISO 1328-1:2013"
 _FOR_EVERY_GEAR = ("defect_height_um", "single_pitch_um", "cumulative_pitch_um", "eccentricity_um")
 
 
@@ -92,7 +87,7 @@ class Limits:
     gears: Mapping[str, GearLimits] = field(default_factory=dict, hash=False)
     orders: Sequence[OrderLimit] = ()
     standard: str | None = None
-    table: "Table | str | os.PathLike[str] | None" = None
+    table: Table | str | os.PathLike[str] | None = None
     grade: int | None = None
     smoothness_grade: int | None = None
     design_tooth_composite_um: float | None = None
@@ -110,15 +105,6 @@ class Limits:
             raise RigError("orders must be a list of OrderLimit.")
         settle(self, gears=dict(self.gears), orders=tuple(self.orders))
         _check_grading(self)
-
-
-def resolved_limits(rig: "Rig") -> Limits:
-    """The rig's limits as numbers alone: a required grade is turned into the bounds that it implies."""
-    if rig.limits.standard is None and rig.limits.table is None:
-        return rig.limits
-    from .required import required_limits
-
-    return required_limits(rig)
 
 
 def bounds(limits: Limits | GearLimits | OrderLimit) -> dict[str, float]:
@@ -165,9 +151,7 @@ def _check_grading(limits: Limits) -> None:
         settle(limits, design_tooth_composite_um=design)
 
 
-def _loaded(table: object) -> "Table":
-    from ..tolerances import Table
-
+def _loaded(table: object) -> Table:
     if isinstance(table, Table):
         return table
     if not isinstance(table, str | os.PathLike):

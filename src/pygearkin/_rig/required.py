@@ -10,8 +10,11 @@ from .rig import Rig
 from .wheels import Wheel, shaft_orders, wheels
 
 
-def required_limits(rig: Rig) -> Limits:
+def resolved_limits(rig: Rig) -> Limits:
+    """The rig's limits as numbers alone: a required grade is turned into the bounds that it implies."""
     limits = rig.limits
+    if limits.standard is None and limits.table is None:
+        return limits
     # Even if no grade is required, a gear outside the standard is refused before any part is measured.
     allowances(rig, available_grades(rig)[0])
     train: dict[str, Any] = bounds(limits)

@@ -5,9 +5,10 @@ import math
 from numbers import Real
 
 from .._errors import InputError
-from .._rig.limits import ISO_1995, ISO_2013
 from .tolerances import Tolerances
 
+ISO_1995 = "ISO 1328-1:1995"
+ISO_2013 = "ISO 1328-1:2013"
 GRADES = {ISO_1995: range(13), ISO_2013: range(1, 12)}
 
 _MODULE_STEPS_MM = (0.5, 2, 3.5, 6, 10, 16, 25, 40, 70)

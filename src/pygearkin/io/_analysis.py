@@ -14,7 +14,8 @@ from .._errors import InputError, RigError
 from .._result.figures import Notice
 from .._result.result import Result
 from .._rig.rig import Rig
-from ._capture import Capture, Paths, counted
+from ._capture import FullCapture, counted
+from ._files import Files, Paths
 from ._losses import INDEX_LINES, Losses, encoder_of
 from ._reader import Block, Edges, Gap
 from ._wiring import wire
@@ -38,37 +39,37 @@ def analyze_capture(
     widths = [encoder.counter_bits for encoder in (rig.input, rig.output) if encoder.counter_bits]
     given = {key: value for key, value in options.items() if value is not None}
     from_rig = {"clock_hz": rig.clock_hz, "counter_bits": min(widths, default=None)}
-    with Capture(paths, **from_rig | given) as capture:
-        channels, notices = wire(capture, rig)
+    with FullCapture(paths, **from_rig | given) as capture:
+        channels, notices = wire(capture.files, rig)
         numbers = list(channels.values())
         rig = replace(rig, clock_hz=capture.clock_hz(numbers))
         # The readers have unwrapped the counters, for they could not keep the channels in step otherwise.
         unwrapped = {side: replace(getattr(rig, side), counter_bits=None) for side in ("input", "output")}
         feeder = _Feeder(Analyzer(replace(rig, **unwrapped), trace=trace), list(channels))
         # Plain pushes keep each channel's order, so the analyzer's own check of it spares the readers a pass.
-        _trust(capture, len(numbers) == 2)
+        _trust(capture.files, len(numbers) == 2)
         with closing(capture.blocks(numbers)) as items:
             for item in items:
                 try:
                     feeder.take(item)
                 except InputError as error:
-                    _trust(capture, False)
+                    _trust(capture.files, False)
                     for _ in capture.blocks(numbers):  # a reader's own refusal knows the place in the file
                         pass
-                    raise InputError(f"{capture._name}: {error}") from error
+                    raise InputError(f"{capture.files.name}: {error}") from error
                 if progress is not None and isinstance(item, Block):
                     progress(item.done)
         if problem := feeder.wrong_polarity():
-            raise InputError(f"{capture._name}: {problem}")
+            raise InputError(f"{capture.files.name}: {problem}")
         result = feeder.finish()
-        if any(reader._summed for reader in capture._readers):
+        if any(reader.summed for reader in capture.files.readers):
             notices.append(_UNKNOWN_OFFSET)
         return replace(result, rig=rig, warnings=(*result.warnings, *capture.warnings, *notices))
 
 
-def _trust(capture: Capture, trusting: bool) -> None:
-    for reader in capture._readers:
-        reader._trusting = trusting
+def _trust(files: Files, trusting: bool) -> None:
+    for reader in files.readers:
+        reader.trusting = trusting
 
 
 class _Feeder:

@@ -8,10 +8,10 @@ from ._mdf import MdfReader
 from ._numpy import NpyReader, NpzReader
 from ._options import Options
 from ._raw import RawReader
-from ._reader import Reader
+from ._reader import AddedReader, FullReader, Reader
 from ._saleae import SaleaeReader
 from ._sigrok import SigrokReader
-from ._source import Source, checked_members, is_archive, member_names
+from ._source import Member, Source, checked_members, is_archive, member_names
 from ._swabian import SwabianReader
 from ._table import TableReader
 from ._tdms import TdmsReader
@@ -49,7 +49,12 @@ def register(reader: type[Reader]) -> None:
         _registered.insert(0, reader)
 
 
-def open_reader(source: Source, options: Options) -> Reader:
+def open_reader(source: Source, options: Options) -> FullReader:
+    reader = _recognised(source, options)
+    return reader if isinstance(reader, FullReader) else AddedReader(reader)
+
+
+def _recognised(source: Source, options: Options) -> Reader:
     plugged_in, broken = _plug_ins()
     readers = [*_registered, *plugged_in, *_BUILT_IN]
     wanted = options.file_format or ("raw" if options.dtype else None)
@@ -91,7 +96,7 @@ def _only_member(source: Source) -> Source:
     members = [info for name, info in checked_members(source).items() if not name.startswith("__MACOSX/")]
     if len(members) != 1:
         raise InputError(source.say(f"the archive holds {len(members)} files. Unpack it and name them."))
-    return Source(source.path, members[0])
+    return Member(source, members[0])
 
 
 @functools.cache

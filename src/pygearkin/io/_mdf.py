@@ -18,7 +18,7 @@ from ._options import Options
 from ._reader import BLOCK_SIZE, MOST_CHANNELS
 from ._series import Chunks, Series, SeriesReader
 from ._shapes import is_clock, is_row_number
-from ._source import Source
+from ._source import Member, Source
 
 _TIME_SYNC = 1
 _LINEAR = 1
@@ -39,14 +39,14 @@ class MdfReader(SeriesReader):
             from asammdf import MDF
         self._alone: set[str] = set()  # channels that share their records with no other
         if not self.recognises(source) or not source.head[8:].startswith(b"4."):
-            raise self._refuse("only MDF version 4 is read. Convert it, with asammdf for one.")
+            raise self.refuse("only MDF version 4 is read. Convert it, with asammdf for one.")
         unfinished = source.head.startswith(b"UnFinMF") or any(source.head[60:64])
         if unfinished:
             self.warn("truncated", "the logger did not finish it. What is there was read.")
         with ExitStack() as opened:
             # Given a path, asammdf would map the whole file and act on its suffix.
             stream: Any = opened.enter_context(source.open())
-            if unfinished or source._member is not None:  # it mends the one in place, and seeks all over
+            if unfinished or isinstance(source, Member):  # it mends the one in place, and seeks all over
                 copy = opened.enter_context(tempfile.TemporaryFile())
                 shutil.copyfileobj(stream, copy)
                 stream = getattr(copy, "file", copy)  # Windows wraps it
@@ -69,7 +69,7 @@ class MdfReader(SeriesReader):
             if index != self._file.masters_db.get(group) and channel.data_type in _NUMBER_TYPES
         ]
         if len(places) > MOST_CHANNELS:
-            raise self._refuse(f"it has more than {MOST_CHANNELS} channels. Filter out the encoders' first.")
+            raise self.refuse(f"it has more than {MOST_CHANNELS} channels. Filter out the encoders' first.")
         uses = Counter(channel.name for _, _, channel in places)
         return [
             self._describe(group, index, channel, f"{group}/" if uses[channel.name] > 1 else "")
@@ -116,7 +116,7 @@ class MdfReader(SeriesReader):
                 series.layout = "signals"
         return super()._layout(series)
 
-    def _read(self, group: int, index: int, size: int, part: str) -> Chunks:
+    def _read(self, group: int, index: int, size: int, content: str) -> Chunks:
         for offset in range(0, size, 2 * BLOCK_SIZE):
             with calling("asammdf", self.source):
                 signal = self._file.get(
@@ -127,13 +127,13 @@ class MdfReader(SeriesReader):
                     record_offset=offset,
                     record_count=2 * BLOCK_SIZE,
                 )
-                values = signal.timestamps if part == "time" else signal.samples
-                if part == "physical" and signal.conversion is not None:
+                values = signal.timestamps if content == "time" else signal.samples
+                if content == "physical" and signal.conversion is not None:
                     physical = signal.conversion.convert(values)
                     values = physical if physical.dtype.kind in "iuf" else values  # not "On" and "Off"
             if values.ndim != 1 or values.dtype.kind not in "iufb":
-                raise self._refuse(f"{signal.name} does not hold plain numbers. Choose another channel.")
-            if part != "time" and signal.invalidation_bits is not None and signal.invalidation_bits.any():
+                raise self.refuse(f"{signal.name} does not hold plain numbers. Choose another channel.")
+            if content != "time" and signal.invalidation_bits is not None and signal.invalidation_bits.any():
                 values = np.where(np.asarray(signal.invalidation_bits), np.nan, values)
             if values.size:
                 yield values

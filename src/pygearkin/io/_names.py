@@ -31,8 +31,8 @@ def words(text: str) -> str:
 def unit_in(name: str) -> str | None:
     """The unit of time that ends a name, or stands in brackets."""
     for text in sorted(spellings(name), key=lambda text: (text != name, text)):
-        for part in [*re.findall(r"[(\[]([^()\[\]]*)", text), text]:
-            found = words(part).split()
+        for piece in [*re.findall(r"[(\[]([^()\[\]]*)", text), text]:
+            found = words(piece).split()
             if found and found[-1] in _UNIT_OF:
                 return _UNIT_OF[found[-1]]
     return None
@@ -67,7 +67,7 @@ def matches(wanted: str, names: Sequence[str]) -> list[int]:
 
 
 def natural_order(name: str) -> list[str]:
-    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name.casefold())]
+    return [piece.zfill(20) if piece.isdigit() else piece for piece in re.split(r"(\d+)", name.casefold())]
 
 
 def _folded(name: str) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 from ._options import Options
 from ._reader import BLOCK_SIZE, MOST_CHANNELS
 from ._series import Chunks, Series, SeriesReader, with_time_axis
-from ._source import Source, checked_members, member_names, read_items
+from ._source import Member, Source, checked_members, member_names, read_items
 
 _MAGIC = b"\x93NUMPY"
 _MOST_BYTES = 1 << 24  # read at a time, however wide the rows
@@ -29,8 +29,8 @@ class NpyReader(SeriesReader):
         super().__init__(source, options)
         series = self._columns(source, "")
         if not series:
-            raise self._refuse("the array is no list or table of numbers. Save one column per channel.")
-        self._named = not series[0].name.isdigit()
+            raise self.refuse("the array is no list or table of numbers. Save one column per channel.")
+        self.named = not series[0].name.isdigit()
         self._adopt(with_time_axis(series, options))
 
     def _columns(self, source: Source, name: str) -> list[Series]:
@@ -54,7 +54,7 @@ class NpyReader(SeriesReader):
             return [Series(name or "1", shape[0], partial(_read, source, start, shape[0], dtype, None))]
         width, size = sorted(shape)
         if width > MOST_CHANNELS:
-            raise self._refuse(f"the array has {width} channels, and up to {MOST_CHANNELS} can be read.")
+            raise self.refuse(f"the array has {width} channels, and up to {MOST_CHANNELS} can be read.")
         row = np.dtype([("cells", dtype, (width,))])
         reads = [
             partial(_read, source, start, size, row, n)
@@ -73,9 +73,9 @@ class NpyReader(SeriesReader):
                 read = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
                 shape, fortran, dtype = read(stream)
         except Exception as error:  # the header is Python source, and its parser raises many kinds
-            raise self._refuse("the array's header is damaged. Save it again.", "offset 0") from error
+            raise self.refuse("the array's header is damaged. Save it again.", "offset 0") from error
         if not all(0 <= size < 2**56 for size in shape):
-            raise self._refuse("the array's shape is damaged. Save it again.", "offset 0")
+            raise self.refuse("the array's shape is damaged. Save it again.", "offset 0")
         return shape, fortran, dtype, stream.tell()
 
 
@@ -91,18 +91,18 @@ class NpzReader(NpyReader):
         SeriesReader.__init__(self, source, options)
         members = checked_members(source)
         if len(members) > MOST_CHANNELS:
-            raise self._refuse(f"it has {len(members)} arrays, and up to {MOST_CHANNELS} can be read.")
+            raise self.refuse(f"it has {len(members)} arrays, and up to {MOST_CHANNELS} can be read.")
         series: list[Series] = []
         rates: dict[str, Any] = {}
         for file, member in members.items():
             name = file.removesuffix(".npy")
-            columns = self._columns(Source(source.path, member), name)
+            columns = self._columns(Member(source, member), name)
             if name in ("input", "output") and len(columns) != 1:
-                raise self._refuse(f"{name} must be a one-dimensional array of numbers. Save it as one.")
+                raise self.refuse(f"{name} must be a one-dimensional array of numbers. Save it as one.")
             if name in ("clock_hz", "sample_hz") and columns and columns[0].head.size == 1:
                 rates[name] = float(columns[0].head[0])
                 if not 0 < rates[name] < math.inf:
-                    raise self._refuse(f"{name} must be a positive number, not {rates[name]}.")
+                    raise self.refuse(f"{name} must be a positive number, not {rates[name]}.")
             elif name in ("input", "output") or (columns and columns[0].size != 1):
                 series += columns
             if len(series) > MOST_CHANNELS:

@@ -25,9 +25,7 @@ class RawReader(SeriesReader):
         super().__init__(source, options)
         dtype = np.dtype(options.dtype) if options.dtype else _rising_type(source.head)
         if dtype is None:
-            raise self._refuse(
-                "the type of its numbers cannot be told. Give it with --dtype, such as uint32."
-            )
+            raise self.refuse("the type of its numbers cannot be told. Give it with --dtype, such as uint32.")
         size, extra = divmod(source.size, dtype.itemsize)
         if extra:
             message = f"it ends inside a {dtype} value. The whole ones were read."
@@ -38,7 +36,7 @@ class RawReader(SeriesReader):
                 while (items := read_items(stream, dtype, BLOCK_SIZE)).size:
                     yield items
 
-        self._named = False
+        self.named = False
         self._adopt([Series("1", size, read, layout=None if options.dtype else "timestamps")])
 
 

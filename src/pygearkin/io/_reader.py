@@ -84,10 +84,6 @@ class Reader(ABC):
         self.options = options
         self.channels: Sequence[str] = ()
         self._warnings: dict[Notice, None] = {}
-        self._named = True  # False if the channels are just numbered by their place
-        self._remarks: dict[int, str] = {}  # how a channel was read, for people
-        self._trusting = False  # the caller checks the order of times itself, and rereads if it is wrong
-        self._summed: set[int] = set()  # channels whose times are sums of intervals
 
     @classmethod
     @abstractmethod
@@ -109,17 +105,55 @@ class Reader(ABC):
         """Note something for `Result.warnings`. A repeated warning is kept once."""
         self._warnings[Notice(code, self.source.say(message, place))] = None
 
-    def _refuse(self, message: str, place: str = "") -> InputError:
+
+class FullReader(Reader):
+    """A reader with all that the package asks of it beyond the public contract."""
+
+    def __init__(self, source: Source, options: Options) -> None:
+        super().__init__(source, options)
+        self.named = True  # False if the channels are just numbered by their place
+        self.remarks: dict[int, str] = {}  # how a channel was read, for people
+        self.trusting = False  # the caller checks the order of times itself, and rereads if it is wrong
+        self.summed: set[int] = set()  # channels whose times are sums of intervals
+
+    @property
+    def warnings(self) -> tuple[Notice, ...]:
+        return tuple(self._warnings)
+
+    def refuse(self, message: str, place: str = "") -> InputError:
         return InputError(self.source.say(message, place))
 
-    def _samples(self, channel: int) -> Iterator[Samples]:
-        raise self._refuse(f"{self.channels[channel]} holds edges, not samples. Choose an analogue channel.")
+    def samples(self, channel: int) -> Iterator[Samples]:
+        raise self.refuse(f"{self.channels[channel]} holds edges, not samples. Choose an analogue channel.")
 
-    def _missing_clock(self, channel: int) -> str:
+    def missing_clock(self, channel: int) -> str:
         return (
             "the times are whole numbers without a unit. "
             "Set clock_hz in the rig, or give --clock-hz or --time-unit."
         )
+
+
+class AddedReader(FullReader):
+    """A user's reader in the place of a full one. As a wrapper, it takes no name from the user's class."""
+
+    def __init__(self, reader: Reader) -> None:
+        super().__init__(reader.source, reader.options)
+        vars(self).update(name=reader.name, channels=reader.channels, separate=reader.separate)
+        self._reader = reader
+        self._warnings = reader._warnings  # noqa: SLF001 - the class is this module's own
+
+    @classmethod
+    def recognises(cls, source: Source) -> bool:
+        return False
+
+    def clock_hz(self, channel: int) -> float | None:
+        return self._reader.clock_hz(channel)
+
+    def blocks(self, channels: Sequence[int]) -> Iterator[Block | Gap]:
+        return self._reader.blocks(channels)
+
+    def close(self) -> None:
+        self._reader.close()
 
 
 NO_SAMPLE_RATE = "the file does not give its sample rate. Give it with --sample-hz (sample_hz= in Python)."

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._options import Options
-from ._reader import BLOCK_SIZE, Block, Edges, Gap, Place, Reader, Samples
+from ._reader import BLOCK_SIZE, Block, Edges, FullReader, Gap, Place, Samples
 from ._signals import signal_blocks
 from ._source import Source, read_items
 from ._times import PICOSECONDS_HZ, Scale, Timeline, sample_ticks, to_ticks
@@ -21,7 +21,7 @@ _DIGITAL = (struct.Struct("<IddQ"), struct.Struct("<IdddQ"))
 _ANALOGUE = (struct.Struct("<dQQQ"), struct.Struct("<d8xdqQ"))
 
 
-class SaleaeReader(Reader):
+class SaleaeReader(FullReader):
     name = "saleae"
     separate = True
 
@@ -32,14 +32,14 @@ class SaleaeReader(Reader):
     def __init__(self, source: Source, options: Options) -> None:
         super().__init__(source, options)
         if len(source.head) < 24 or not self.recognises(source):
-            raise self._refuse("the header is damaged or cut short. Export it again.", "offset 0")
+            raise self.refuse("the header is damaged or cut short. Export it again.", "offset 0")
         self._version, kind, chunks = struct.unpack_from("<iiQ", source.head, 8)
         if self._version not in (0, 1) or kind not in (0, 1):
             message = f"version {self._version}, type {kind} is not read. In Logic 2, export the raw data."
-            raise self._refuse(message, "offset 8")
+            raise self.refuse(message, "offset 8")
         self._analogue = kind == 1
         self._chunk_count = chunks if self._version else 1
-        self._named = False
+        self.named = False
         self.channels = [source.path.stem]
 
     def clock_hz(self, channel: int) -> float:
@@ -47,9 +47,9 @@ class SaleaeReader(Reader):
 
     def blocks(self, channels: Sequence[int]) -> Iterator[Block | Gap]:
         if self._analogue:
-            yield from signal_blocks(self, channels, lambda: self._samples(0))
+            yield from signal_blocks(self, channels, lambda: self.samples(0))
             return
-        self._remarks[0] = "levels"
+        self.remarks[0] = "levels"
         timeline = Timeline(self.source, _SECONDS, self.options)
         level, ended = None, None
         with self.source.open() as stream:
@@ -67,9 +67,9 @@ class SaleaeReader(Reader):
                     level = int(levels[-1])
                     yield Block([Edges(ticks, levels)], done)
 
-    def _samples(self, channel: int) -> Generator[Samples, None, None]:
+    def samples(self, channel: int) -> Generator[Samples, None, None]:
         if not self._analogue:
-            raise self._refuse("it holds edges, not samples. Export an analogue channel.")
+            raise self.refuse("it holds edges, not samples. Export an analogue channel.")
         timeline = Timeline(self.source, _SECONDS, self.options)
         expected_s = None
         with self.source.open() as stream:
@@ -118,4 +118,4 @@ class SaleaeReader(Reader):
         self.warn("truncated", "it is cut short. What is there was read.", f"offset {self.source.size}")
 
     def _damaged(self, stream: io.BufferedIOBase) -> Exception:
-        return self._refuse("the header before this is damaged. Export it again.", f"offset {stream.tell()}")
+        return self.refuse("the header before this is damaged. Export it again.", f"offset {stream.tell()}")

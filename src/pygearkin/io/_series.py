@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ._names import is_interval, is_time, unit_in
 from ._options import Options
-from ._reader import NO_SAMPLE_RATE, Block, Edges, Gap, Place, Reader, Samples
+from ._reader import NO_SAMPLE_RATE, Block, Edges, FullReader, Gap, Place, Samples
 from ._shapes import GUESSED_INTERVALS, is_clock, is_logic, is_row_number, may_be_intervals
 from ._signals import signal_blocks
 from ._source import Source
@@ -56,7 +56,7 @@ def with_time_axis(group: list[Series], options: Options) -> list[Series]:
     return [replace(series, times=axis, layout="signals") for series in others]
 
 
-class SeriesReader(Reader):
+class SeriesReader(FullReader):
     """A subclass finds the arrays, and passes them to `_adopt`."""
 
     separate = True
@@ -83,24 +83,24 @@ class SeriesReader(Reader):
         series = self._series[channel]
         layout = self._layout(series)
         if layout == "signals":
-            yield from signal_blocks(self, channels, lambda: self._samples(channel))
+            yield from signal_blocks(self, channels, lambda: self.samples(channel))
             return
-        self._remarks[channel] = layout
+        self.remarks[channel] = layout
         scale = self._scale(series)
-        timeline = Timeline(self.source, scale, self.options, trusting=self._trusting)
+        timeline = Timeline(self.source, scale, self.options, trusting=self.trusting)
         if layout == "intervals":
-            self._summed.add(channel)
+            self.summed.add(channel)
         else:
             self._check_precision(series)
         follow = timeline.intervals if layout == "intervals" else timeline.timestamps
         for numbers, done, place in _placed(series):
             yield Block([Edges(follow(to_ticks(numbers, scale, self.source, place), place))], done)
 
-    def _samples(self, channel: int) -> Generator[Samples, None, None]:
+    def samples(self, channel: int) -> Generator[Samples, None, None]:
         series = self._series[channel]
         if self._layout(series) != "signals":
             message = f"{series.name} holds times, not samples. If that is wrong, give --layout signals."
-            raise self._refuse(message)
+            raise self.refuse(message)
         if series.times is None:
             count = 0
             for values, done, place in _placed(series):
@@ -121,14 +121,14 @@ class SeriesReader(Reader):
                 ticks = sample_ticks(ticks - origin, scale.clock_hz, 0, self.source)
             yield Samples(ticks, [np.ascontiguousarray(values[:size], np.float64)], done, place)
 
-    def _missing_clock(self, channel: int) -> str:
+    def missing_clock(self, channel: int) -> str:
         series = self._series[channel]
         sampled = self._layout(series) == "signals" and series.times is None
-        return NO_SAMPLE_RATE if sampled else super()._missing_clock(channel)
+        return NO_SAMPLE_RATE if sampled else super().missing_clock(channel)
 
     def _layout(self, series: Series) -> str:
         if self.options.layout == "events":
-            raise self._refuse("only text tables have the layout events. Leave out --layout.")
+            raise self.refuse("only text tables have the layout events. Leave out --layout.")
         if layout := self.options.layout or series.layout:
             return layout
         head = series.head
@@ -160,7 +160,7 @@ class SeriesReader(Reader):
         head = times.head
         if head.dtype.kind == "f" and head.dtype.itemsize < 8:
             message = f"{head.dtype} is too coarse for times. Record float64 seconds or integer ticks."
-            raise self._refuse(message, times.name)
+            raise self.refuse(message, times.name)
         if head.dtype.kind == "f" and head.size > 1 and np.isfinite(head[:2]).all():
             start, step = abs(float(head[0])), abs(float(head[1]) - float(head[0]))
             if start > 1e6 and start * 2.0**-52 > step / 10_000:

@@ -8,7 +8,7 @@ import numpy as np
 from .. import _core
 from ._merge import split
 from ._options import Options
-from ._reader import Block, Edges, Gap, Reader, Samples, Values
+from ._reader import Block, Edges, FullReader, Gap, Samples, Values
 
 _RESUMED = 2  # in place of a level: the signal was unknown until here
 _OVER_RANGE = 1e29  # oscilloscopes print 9.9e37 or infinity
@@ -18,7 +18,7 @@ _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
 def signal_blocks(
-    reader: Reader, channels: Sequence[int], read: Callable[[], Generator[Samples, None, None]]
+    reader: FullReader, channels: Sequence[int], read: Callable[[], Generator[Samples, None, None]]
 ) -> Iterator[Block | Gap]:
     """The edges of the signals that `read` gives. It is called once more beforehand, to find their levels."""
     surveys = [_Survey(reader.options) for _ in channels]
@@ -31,7 +31,7 @@ def signal_blocks(
     bands = [survey.band() for survey in surveys]
     for channel, (low, high, analogue) in zip(channels, bands, strict=True):
         remark = f"analogue, threshold {(low + high) / 2:.4g}, hysteresis {high - low:.4g}"
-        reader._remarks[channel] = remark if analogue else "levels"
+        reader.remarks[channel] = remark if analogue else "levels"
     triggers = [_core.Trigger(*band) for band in bands]
     coarse = False
     for ticks, signals, done, place in read():
@@ -45,7 +45,7 @@ def signal_blocks(
         for channel, trigger, values in zip(channels, triggers, signals, strict=True):
             times, levels, stray, pending = trigger.feed(ticks, values)
             if stray is not None:
-                raise reader._refuse(
+                raise reader.refuse(
                     f"{reader.channels[channel]} is {values[stray]:g}, but its levels are 0 and 1. "
                     "Correct the value, or give --threshold if the signal is analogue.",
                     place(stray),
@@ -63,9 +63,9 @@ def _with_gaps(found: list[Edges], done: float, until: int) -> Iterator[Block | 
                 resumed.setdefault(tick, []).append(n)
             found[n] = Edges(ticks[~marks], levels[~marks])
     for tick in sorted(resumed):
-        parts = [split(edges, tick) for edges in found]
-        found = [part[1] for part in parts]
-        yield Block([part[0] for part in parts], done, min(tick, until))
+        pieces = [split(edges, tick) for edges in found]
+        found = [piece[1] for piece in pieces]
+        yield Block([piece[0] for piece in pieces], done, min(tick, until))
         yield from [Gap()] if len(resumed[tick]) == len(found) else map(Gap, resumed[tick])
     yield Block(found, done, until)
 

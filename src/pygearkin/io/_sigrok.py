@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._options import Options
-from ._reader import MOST_CHANNELS, NO_SAMPLE_RATE, Block, Edges, Gap, Reader, Samples
+from ._reader import MOST_CHANNELS, NO_SAMPLE_RATE, Block, Edges, FullReader, Gap, Samples
 from ._signals import signal_blocks
 from ._source import Source, checked_members, member_names, open_archive, read_items
 from ._times import PICOSECONDS_HZ, sample_ticks
@@ -29,7 +29,7 @@ def rate_in(text: str) -> float | None:
     return float(f"{match[1]}e{3 * ' kmgtpe'.index(match[2] or ' ')}") or None
 
 
-class SigrokReader(Reader):
+class SigrokReader(FullReader):
     name = "sigrok"
 
     @classmethod
@@ -48,7 +48,7 @@ class SigrokReader(Reader):
         size = device.get("unitsize", "")
         self._unit_size = int(size) if re.fullmatch("[0-9]{1,9}", size) else 0
         if self._capture_file and not 0 < self._unit_size <= MOST_CHANNELS // 8:
-            raise self._refuse(f"unitsize must be from 1 to {MOST_CHANNELS // 8}. Save the session again.")
+            raise self.refuse(f"unitsize must be from 1 to {MOST_CHANNELS // 8}. Save the session again.")
         keys = (re.fullmatch(r"(probe|analog)([1-9][0-9]{0,8})", key) for key in device)
         found = sorted((key[1] == "analog", int(key[2]), device[key[0]]) for key in keys if key)
         found = [
@@ -65,9 +65,9 @@ class SigrokReader(Reader):
 
     def blocks(self, channels: Sequence[int]) -> Iterator[Block | Gap]:
         if self._probes[channels[0]][0]:
-            yield from signal_blocks(self, channels, lambda: self._samples(channels[0]))
+            yield from signal_blocks(self, channels, lambda: self.samples(channels[0]))
             return
-        self._remarks |= dict.fromkeys(channels, "levels")
+        self.remarks |= dict.fromkeys(channels, "levels")
         bits = [divmod(self._probes[channel][1] - 1, 8) for channel in channels]
         last, count = None, 0
         for words, done in self._chunks(str(self._capture_file), np.dtype(f"V{self._unit_size}")):
@@ -86,10 +86,10 @@ class SigrokReader(Reader):
             last, count = samples[-1], count + len(samples)
             yield Block(edges, done, count - 1)
 
-    def _samples(self, channel: int) -> Generator[Samples, None, None]:
+    def samples(self, channel: int) -> Generator[Samples, None, None]:
         analogue, number = self._probes[channel]
         if not analogue:
-            raise self._refuse(f"{self.channels[channel]} is a logic channel. Choose an analogue one.")
+            raise self.refuse(f"{self.channels[channel]} is a logic channel. Choose an analogue one.")
         count = 0
         for volts, done in self._chunks(f"analog-1-{number}", np.dtype("<f4")):
 
@@ -101,41 +101,41 @@ class SigrokReader(Reader):
             )
             yield Samples(ticks, [volts.astype(np.float64)], done, place)
 
-    def _missing_clock(self, channel: int) -> str:
+    def missing_clock(self, channel: int) -> str:
         return NO_SAMPLE_RATE
 
     def _device(self) -> dict[str, str]:
         if not {"version", "metadata"} <= set(self._members):
-            raise self._refuse("it lacks the metadata of a sigrok session. Save it again.")
+            raise self.refuse("it lacks the metadata of a sigrok session. Save it again.")
         with open_archive(self.source) as archive:
             with archive.open(self._members["version"]) as member:
                 version = member.read(16).strip().decode("latin-1")
             with archive.open(self._members["metadata"]) as member:
                 text = member.read(1 << 20).decode("utf-8", "replace")
         if version not in ("1", "2"):
-            raise self._refuse(f"session version {version!r} is not read. Export it as VCD.")
+            raise self.refuse(f"session version {version!r} is not read. Export it as VCD.")
         metadata = configparser.ConfigParser(interpolation=None, strict=False, delimiters="=")
         try:
             metadata.read_string("\n".join(line.strip()[:1000] for line in text.splitlines()))
             return dict(metadata["device 1"])
         except (configparser.Error, KeyError) as error:
-            raise self._refuse("its metadata is damaged. Save the session again.") from error
+            raise self.refuse("its metadata is damaged. Save the session again.") from error
 
     def _chunks(self, stem: str, dtype: np.dtype[Any]) -> Iterator[tuple[NDArray[Any], float]]:
-        parts: list[zipfile.ZipInfo] = [self._members[stem]] if stem in self._members else []
-        if not parts:
-            while (name := f"{stem}-{len(parts) + 1}") in self._members:
-                parts.append(self._members[name])
-            if not parts or sum(other.startswith(f"{stem}-") for other in self._members) > len(parts):
+        chunks: list[zipfile.ZipInfo] = [self._members[stem]] if stem in self._members else []
+        if not chunks:
+            while (name := f"{stem}-{len(chunks) + 1}") in self._members:
+                chunks.append(self._members[name])
+            if not chunks or sum(other.startswith(f"{stem}-") for other in self._members) > len(chunks):
                 self.warn("truncated", f"{name} is missing. The samples before it were read.")
-        total, size = sum(part.file_size for part in parts), 0
+        total, size = sum(chunk.file_size for chunk in chunks), 0
         with open_archive(self.source) as archive:
-            for part in parts:
-                with archive.open(part) as member:
+            for chunk in chunks:
+                with archive.open(chunk) as member:
                     stream = cast(io.BufferedIOBase, member)
                     while (items := read_items(stream, dtype, _BYTES_AT_A_TIME // dtype.itemsize)).size:
                         size += items.nbytes
                         yield items, size / total
-                if part.file_size % dtype.itemsize:
-                    self.warn("truncated", f"{part.filename} ends inside a sample. Nothing later was read.")
+                if chunk.file_size % dtype.itemsize:
+                    self.warn("truncated", f"{chunk.filename} ends inside a sample. Nothing later was read.")
                     return

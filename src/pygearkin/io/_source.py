@@ -31,16 +31,15 @@ class Source:
         head: Its first 64 KiB.
     """
 
-    def __init__(self, path: str | os.PathLike[str], _member: zipfile.ZipInfo | None = None) -> None:
+    def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path)
-        self._member = _member
-        self.name = os.fspath(path) + (f" ({_member.filename})" if _member else "")
+        self.name = os.fspath(path)
         with self._reading():
             status = self.path.stat()
         if not stat.S_ISREG(status.st_mode):
             kind = "a folder" if stat.S_ISDIR(status.st_mode) else "a pipe or a device"
             raise InputError(self.say(f"this is {kind}. Give the file of a saved capture."))
-        self.size = _member.file_size if _member else status.st_size
+        self.size = status.st_size
         with self.open() as stream:
             self.head = stream.read(_HEAD_BYTES)
 
@@ -52,11 +51,7 @@ class Source:
     def open(self) -> Iterator[io.BufferedIOBase]:
         """A new binary stream. A failure to read it becomes an InputError."""
         with self._reading(), self.path.open("rb") as file:
-            if self._member is None:
-                yield file
-            else:
-                with zipfile.ZipFile(file) as archive, archive.open(self._member) as member:
-                    yield cast(io.BufferedIOBase, member)
+            yield file
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -70,8 +65,23 @@ class Source:
             ) from error
 
 
+class Member(Source):
+    """A file inside an archive."""
+
+    def __init__(self, archive: Source, info: zipfile.ZipInfo) -> None:
+        self._info = info
+        self.path, self.name, self.size = archive.path, f"{archive.path} ({info.filename})", info.file_size
+        with self.open() as stream:
+            self.head = stream.read(_HEAD_BYTES)
+
+    @contextmanager
+    def open(self) -> Iterator[io.BufferedIOBase]:
+        with super().open() as file, zipfile.ZipFile(file) as archive, archive.open(self._info) as member:
+            yield cast(io.BufferedIOBase, member)
+
+
 def is_archive(source: Source) -> bool:
-    return source._member is None and source.head.startswith(b"PK\x03\x04")
+    return not isinstance(source, Member) and source.head.startswith(b"PK\x03\x04")
 
 
 @contextmanager

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._options import Options
-from ._reader import BLOCK_SIZE, MOST_CHANNELS, Block, Edges, Gap, Reader
+from ._reader import BLOCK_SIZE, MOST_CHANNELS, Block, Edges, FullReader, Gap
 from ._source import Source, read_items
 from ._tags import EDGE, MISSED, Loss, Overflows
 from ._times import PICOSECONDS_HZ, Scale, Timeline
@@ -16,7 +16,7 @@ _TAG = np.dtype([("type", "u1"), ("zero", "u1"), ("missed", "<u2"), ("channel", 
 _PICOSECONDS = Scale(0, PICOSECONDS_HZ, True)
 
 
-class SwabianReader(Reader):
+class SwabianReader(FullReader):
     name = "swabian"
 
     @classmethod
@@ -45,7 +45,7 @@ class SwabianReader(Reader):
         return PICOSECONDS_HZ
 
     def blocks(self, channels: Sequence[int]) -> Iterator[Block | Gap]:
-        self._remarks |= dict.fromkeys(channels, "events")
+        self.remarks |= dict.fromkeys(channels, "events")
         inputs = [self._inputs[channel] for channel in channels]
         overflows = Overflows()
         timeline = Timeline(self.source, _PICOSECONDS, Options())
@@ -74,7 +74,7 @@ class SwabianReader(Reader):
             while (tags := read_items(stream, _TAG, BLOCK_SIZE)).size:
                 if not (sound := _are_sound(tags)).all():
                     place = f"offset {offset + int(sound.argmin()) * _TAG.itemsize}"
-                    raise self._refuse("this is no time tag: the file is damaged. Cut it there.", place)
+                    raise self.refuse("this is no time tag: the file is damaged. Cut it there.", place)
                 yield tags, offset
                 offset += tags.nbytes
         if offset < self.source.size:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ._names import natural_order, unit_in
 from ._options import Options
-from ._reader import MOST_CHANNELS, NO_SAMPLE_RATE, Block, Edges, Gap, Reader, Samples, Values
+from ._reader import MOST_CHANNELS, NO_SAMPLE_RATE, Block, Edges, FullReader, Gap, Samples, Values
 from ._shapes import is_clock, is_logic, is_row_number, known
 from ._signals import signal_blocks
 from ._source import Source
@@ -23,7 +23,7 @@ from ._times import NO_TIME, PICOSECONDS_HZ, Scale, Timeline, choose_scale, is_w
 _ENOUGH_ROWS = 1000  # to judge a column by
 
 
-class TableReader(Reader):
+class TableReader(FullReader):
     name = "table"
 
     @classmethod
@@ -38,12 +38,12 @@ class TableReader(Reader):
         self._head = head = read_head(text, source)
         self._first = self._first_values()
         self._plan = plan = plan_table(self, head, self._first, text[:20_000])
-        self._named = any(head.names)
+        self.named = any(head.names)
         self._bits: list[tuple[int, int | None]] = []  # each channel's cell, and its bit in a packed one
         self._spellings: list[dict[str, bool]] = []  # each channel's labels, and whether they mean falling
         self.channels = self._find_events() if plan.layout == "events" else self._find_columns()
         if not self.channels:
-            raise self._refuse("it has times but no channels. If they are edges, give --layout timestamps.")
+            raise self.refuse("it has times but no channels. If they are edges, give --layout timestamps.")
         self.separate = plan.layout != "signals" or len(plan.times) > 1
         timed = plan.channels if plan.layout in ("timestamps", "intervals") else plan.times
         self._scales = {cell: self._scale(cell, timed) for cell in timed}
@@ -63,36 +63,36 @@ class TableReader(Reader):
         if self._plan.layout == "signals":
             return signal_blocks(self, channels, lambda: self._signals(channels))
         (channel,) = channels
-        self._remarks[channel] = self._plan.layout
+        self.remarks[channel] = self._plan.layout
         return self._events(channel) if self._plan.layout == "events" else self._column(channel)
 
-    def _samples(self, channel: int) -> Iterator[Samples]:
+    def samples(self, channel: int) -> Iterator[Samples]:
         if self._plan.layout != "signals":
-            raise self._refuse(f"it holds {self._plan.layout}. If they are samples, give --sample-hz.")
+            raise self.refuse(f"it holds {self._plan.layout}. If they are samples, give --sample-hz.")
         return self._signals([channel])
 
-    def _missing_clock(self, channel: int) -> str:
+    def missing_clock(self, channel: int) -> str:
         cell = self._time_cell(channel)
         sampled = cell is None or (self._plan.layout == "signals" and is_row_number(self._first[cell]))
-        return NO_SAMPLE_RATE if sampled else super()._missing_clock(channel)
+        return NO_SAMPLE_RATE if sampled else super().missing_clock(channel)
 
     def _first_values(self) -> dict[int, Values]:
         """The start of every numeric column. A fault is reported now only if it leaves too few rows."""
         columns = [(cell, Kind.VALUE, 0) for cell in self._head.numbers]
         if not columns:
-            raise self._refuse("it has no column of numbers. Check that it is the capture.")
+            raise self.refuse("it has no column of numbers. Check that it is the capture.")
         for checked in (False, True):
-            parts, count = [], 0
+            gathered, count = [], 0
             with closing(read_rows(self, self._head, columns, 0, checked=checked)) as pieces_of_rows:
                 for rows in pieces_of_rows:
-                    parts.append(rows.cells)
+                    gathered.append(rows.cells)
                     if (count := count + rows.lines.size) >= _ENOUGH_ROWS:
                         break
             if count >= _ENOUGH_ROWS:
                 break
         if count == 0:
-            raise self._refuse("it has no whole row of numbers. Check that it is the capture.")
-        return {cell: np.concatenate([part[cell] for part in parts]) for cell, _, _ in columns}
+            raise self.refuse("it has no whole row of numbers. Check that it is the capture.")
+        return {cell: np.concatenate([cells[cell] for cells in gathered]) for cell, _, _ in columns}
 
     def _find_columns(self) -> list[str]:
         names = []
@@ -119,10 +119,10 @@ class TableReader(Reader):
                 place = rows.place(
                     int(np.argmax(rows.cells[self._plan.channels[0]] == rows.labels.index("")))
                 )
-                raise self._refuse("the event has no channel. Correct or remove the row.", place)
+                raise self.refuse("the event has no channel. Correct or remove the row.", place)
             labels.update(rows.labels[n] for n in used.tolist())
             if len(labels) > MOST_CHANNELS:
-                raise self._refuse(f"it has more than {MOST_CHANNELS} channels. Check --layout.")
+                raise self.refuse(f"it has more than {MOST_CHANNELS} channels. Check --layout.")
         channels: dict[str, dict[str, bool]] = {}
         shown: dict[str, str] = {}
         for label in sorted(labels):
@@ -175,7 +175,7 @@ class TableReader(Reader):
         follow = timeline.timestamps
         if self._plan.layout == "intervals":
             follow = timeline.intervals
-            self._summed.add(channel)
+            self.summed.add(channel)
         # With a row for each edge of any channel, holes are the rule; otherwise one is a lost time.
         filled = np.flatnonzero(np.isfinite(self._first[cell]))
         sparse = self._plan.layout == "timestamps" and (
@@ -202,7 +202,7 @@ class TableReader(Reader):
             if level is not None:
                 if not (good := np.isin(rows.cells[level], (-1, 0, 1))).all():
                     message = "the level must be 1 or rising, or else 0, -1 or falling. Correct it."
-                    raise self._refuse(message, rows.place(int(good.argmin())))
+                    raise self.refuse(message, rows.place(int(good.argmin())))
                 levels = (rows.cells[level] == 1).view(np.uint8)
             elif signed:
                 levels = np.array([not spellings.get(name) for name in rows.labels], np.uint8)[
@@ -222,7 +222,7 @@ class TableReader(Reader):
             counts_up = first.size > 100 and is_whole(first) and is_clock(first, self.options)
             if counts_up and bit is None and self.options.threshold is None:
                 message = "only counts up. Sampled positions are not read: record the times of the edges."
-                raise self._refuse(f"{self.channels[channel]} {message}")
+                raise self.refuse(f"{self.channels[channel]} {message}")
         columns: list[Column] = [(cell, Kind.VALUE, 0) for cell, _ in bits]
         time, count = self._time_cell(channels[0]), 0
         axis = None if time is None else self._axis(time)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ._reader import Place, Reader, Ticks
+from ._reader import FullReader, Place, Ticks
 from ._times import Scale, Timeline, sample_ticks
 
 
@@ -10,7 +10,7 @@ class Axis:
     """Printed times to ticks. `refined` counts become picoseconds, so that edges can lie between samples."""
 
     def __init__(
-        self, reader: Reader, scale: Scale, refined: bool, sample_hz: float | None, start_s: float
+        self, reader: FullReader, scale: Scale, refined: bool, sample_hz: float | None, start_s: float
     ) -> None:
         self._reader = reader
         self._scale = scale
@@ -38,7 +38,7 @@ class Axis:
         self._count += ticks.size
         slack = 0.75 * step + 1e-5 * (np.abs(offsets) + min(abs(self._origin), 1e3 * clock_hz))
         if not (good := np.abs(ticks - self._origin - offsets) <= slack).all():
-            raise self._reader._refuse(
+            raise self._reader.refuse(
                 f"the time does not fit a row every {1 / self._sample_hz:.6g} s. "
                 "Rows are missing, or the sample rate is wrong.",
                 place(int(good.argmin())),

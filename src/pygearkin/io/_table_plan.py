@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ._names import is_channel, is_interval, is_time, unit_in
-from ._reader import Reader, Values
+from ._reader import FullReader, Values
 from ._shapes import GUESSED_INTERVALS, is_clock, is_even, is_logic, is_row_number, known, may_be_intervals
 from ._sigrok import rate_in
 from ._table_head import Head
@@ -37,7 +37,7 @@ class Plan:
     start_s: float = 0.0
 
 
-def plan_table(reader: Reader, head: Head, values: Mapping[int, Values], text: str) -> Plan:
+def plan_table(reader: FullReader, head: Head, values: Mapping[int, Values], text: str) -> Plan:
     """`values` are the first of each numeric column, and `text` is the start of the file."""
     options, names = reader.options, head.names
     if declared := _declared_sampling(reader, head, values):
@@ -59,12 +59,12 @@ def plan_table(reader: Reader, head: Head, values: Mapping[int, Values], text: s
         message = (
             f"the column {names[unread[0]]!r} holds text. Write its times as plain numbers or by ISO 8601."
         )
-        raise reader._refuse(message, f"line {len(head.titles) + 1}")
+        raise reader.refuse(message, f"line {len(head.titles) + 1}")
     layout = options.layout
     if layout in (None, "events") and times and (events := _events(head, values, times[0], others, layout)):
         return events
     if layout == "events":
-        raise reader._refuse("events need a column of times and one of channels. Check --layout.")
+        raise reader.refuse("events need a column of times and one of channels. Check --layout.")
     sample_hz = options.sample_hz or _header_rate(text)
     if layout is None:
         timed = [cell for cell in cells if unit_in(head.units[cell] or names[cell])]
@@ -145,7 +145,7 @@ def _header_rate(text: str) -> float | None:
     return rate_in(match[1]) if match else None
 
 
-def _declared_sampling(reader: Reader, head: Head, values: Mapping[int, Values]) -> Plan | None:
+def _declared_sampling(reader: FullReader, head: Head, values: Mapping[int, Values]) -> Plan | None:
     """Rigol's sample numbers with a start and an increment, and sigrok's row for each sample."""
     lower = [name.lower() for name in head.names]
     if reader.options.layout not in (None, "signals"):
@@ -158,7 +158,7 @@ def _declared_sampling(reader: Reader, head: Head, values: Mapping[int, Values])
         except ValueError:
             return None
         if not 1e-15 < step < 1e6 or not abs(start) < 1e6:
-            raise reader._refuse("its Start or Increment is damaged. Save it again.")
+            raise reader.refuse("its Start or Increment is damaged. Save it again.")
         channels = [cell for cell in head.numbers[1:] if lower[cell] not in ("start", "increment")]
         head.units[head.numbers[0]] = "samples"
         return Plan("signals", channels, head.numbers[:1], sample_hz=1 / step, start_s=start)
@@ -174,5 +174,5 @@ def _declared_sampling(reader: Reader, head: Head, values: Mapping[int, Values])
     # sigrok's own time column is rounded sample by sample and drifts, so the rows are counted instead.
     table = np.stack([values[cell] for cell in channels])
     if table.shape[1] > 20 and is_logic(table) and (table[:, 1:] != table[:, :-1]).any(axis=0).all():
-        raise reader._refuse("sigrok left out repeated samples, so the times are lost. Export .sr or VCD.")
+        raise reader.refuse("sigrok left out repeated samples, so the times are lost. Export .sr or VCD.")
     return Plan("signals", channels, sample_hz=reader.options.sample_hz or _header_rate(titles))

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from ._reader import Reader
+from ._reader import FullReader
 from ._table_head import Head, cells_of
 from ._text import PIECE_BYTES, pieces
 
@@ -50,7 +50,7 @@ class Rows(NamedTuple):
 
 
 def read_rows(
-    reader: Reader, head: Head, columns: Sequence[Column], least_cells: int, *, checked: bool = True
+    reader: FullReader, head: Head, columns: Sequence[Column], least_cells: int, *, checked: bool = True
 ) -> Generator[Rows, None, None]:
     """Some columns of every row. A bad row is refused unless only a footer or a cut is left of the file.
 
@@ -67,9 +67,9 @@ def read_rows(
     )
     for piece, done in text:
         if skip:
-            parts = piece.split(b"\n", skip)
-            skip -= len(parts) - 1
-            piece = b"" if skip else parts[-1]
+            cut = piece.split(b"\n", skip)
+            skip -= len(cut) - 1
+            piece = b"" if skip else cut[-1]
         if not piece:
             continue
         unfinished = not piece.endswith(b"\n")
@@ -84,7 +84,7 @@ def read_rows(
         if problem and checked:
             rest = piece[size:]
             if not _is_footer(rest, text, head):
-                raise reader._refuse(_explain(_Problem(problem), rest, cell, head), f"line {line}")
+                raise reader.refuse(_explain(_Problem(problem), rest, cell, head), f"line {line}")
             _leave_out(reader, rest, line, head)
         if problem:
             return
@@ -117,7 +117,7 @@ def _is_footer(rest: bytes, text: Iterator[tuple[bytes, float]], head: Head) -> 
     return len(rest) <= _LONGEST_FOOTER and not any(_starts_with_number(line, head) for line in lines[1:])
 
 
-def _leave_out(reader: Reader, text: bytes, line: int, head: Head) -> None:
+def _leave_out(reader: FullReader, text: bytes, line: int, head: Head) -> None:
     first = text.partition(b"\n")[0].decode(errors="replace").strip()
     if _starts_with_number(first, head) or "\0" in first:
         reader.warn("truncated", "the last row is cut short or damaged, and was left out.", f"line {line}")

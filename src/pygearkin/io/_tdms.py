@@ -72,12 +72,12 @@ class TdmsReader(SeriesReader):
             chunks = channel.data_chunks()
         ended, rest = False, np.empty(0, channel.dtype)
         while not ended:
-            parts, size = [rest] * bool(rest.size), rest.size
+            pieces, size = [rest] * bool(rest.size), rest.size
             with calling("nptdms", self.source):
                 while size < BLOCK_SIZE and not (ended := (chunk := next(chunks, None)) is None):
-                    parts.append(np.asarray(chunk[:]))
-                    size += parts[-1].size
-            values = parts[0] if len(parts) == 1 else np.concatenate([rest[:0], *parts])
+                    pieces.append(np.asarray(chunk[:]))
+                    size += pieces[-1].size
+            values = pieces[0] if len(pieces) == 1 else np.concatenate([rest[:0], *pieces])
             end = size if ended else size - size % BLOCK_SIZE
             rest = values[end:]
             for start in range(0, end, BLOCK_SIZE):
@@ -91,7 +91,7 @@ class TdmsReader(SeriesReader):
                 stream.seek(offset)
                 lead_in = stream.read(_LEAD_IN)
                 if not b"TDSm".startswith(lead_in[:4]):
-                    raise self._refuse("no segment begins here. Cut the file there.", f"offset {offset}")
+                    raise self.refuse("no segment begins here. Cut the file there.", f"offset {offset}")
                 end = _UNFINISHED
                 if len(lead_in) == _LEAD_IN:
                     end = (

@@ -8,7 +8,7 @@ from contextlib import closing
 
 from .. import _core
 from ._options import Options
-from ._reader import MOST_CHANNELS, Block, Gap, Reader, Samples, Ticks, Values
+from ._reader import MOST_CHANNELS, Block, FullReader, Gap, Samples, Ticks, Values
 from ._signals import signal_blocks
 from ._source import Source
 from ._text import head_text, pieces
@@ -18,7 +18,7 @@ _DIGITS = {b"s": 0, b"ms": 3, b"us": 6, b"ns": 9, b"ps": 12, b"fs": 15}
 _START = re.compile(r"(?:META [^\n]*\n)*\s*\$(date|version|comment|timescale|scope|var)\s")
 
 
-class VcdReader(Reader):
+class VcdReader(FullReader):
     name = "vcd"
 
     @classmethod
@@ -58,10 +58,10 @@ class VcdReader(Reader):
     def blocks(self, channels: Sequence[int]) -> Iterator[Block | Gap]:
         return signal_blocks(self, channels, lambda: self._rows(channels))
 
-    def _samples(self, channel: int) -> Iterator[Samples]:
-        return self._rows([channel]) if channel in self._real else super()._samples(channel)
+    def samples(self, channel: int) -> Iterator[Samples]:
+        return self._rows([channel]) if channel in self._real else super().samples(channel)
 
-    def _missing_clock(self, channel: int) -> str:
+    def missing_clock(self, channel: int) -> str:
         return "it has no $timescale. Give the ticks per second with --clock-hz."
 
     def _header(self) -> bytes:
@@ -72,19 +72,19 @@ class VcdReader(Reader):
                 if end := re.search(rb"\$enddefinitions\s+\$end", header):
                     return header[: end.end()]
                 if len(header) > _LONGEST_HEADER:
-                    raise self._refuse("its definitions are longer than 16 MiB. Dump fewer variables.")
-        raise self._refuse("it ends before $enddefinitions. Export it again.", f"offset {self.source.size}")
+                    raise self.refuse("its definitions are longer than 16 MiB. Dump fewer variables.")
+        raise self.refuse("it ends before $enddefinitions. Export it again.", f"offset {self.source.size}")
 
     def _timescale(self, text: bytes) -> float:
         match = re.fullmatch(rb"([1-9][0-9]{0,9})(?:\.0*)?([munpf]?s)", text.lower())
         if match is None:
-            raise self._refuse(f"the $timescale {text[:40].decode('latin-1')!r} is not one such as 10 ns.")
+            raise self.refuse(f"the $timescale {text[:40].decode('latin-1')!r} is not one such as 10 ns.")
         return float(10 ** _DIGITS[match[2]] / int(match[1]))
 
     def _declare(self, body: list[bytes]) -> list[str]:
         if len(body) < 4 or not re.fullmatch(rb"[0-9]{1,9}", body[1]):
             shown = b" ".join(body)[:60].decode(errors="replace")
-            raise self._refuse(f"'$var {shown}' is not a type, a width, an identifier and a name.")
+            raise self.refuse(f"'$var {shown}' is not a type, a width, an identifier and a name.")
         kind, width, identifier = body[0].lower(), int(body[1]), body[2]
         name = b" ".join(body[3:]).decode(errors="replace")[:1000].replace(" [", "[")
         self._identifiers.append(identifier)
@@ -94,7 +94,7 @@ class VcdReader(Reader):
             self._real.add(len(self._wires))
             width = 1
         if len(self._wires) + width > MOST_CHANNELS:
-            raise self._refuse(f"it has more than {MOST_CHANNELS} channels. Dump fewer variables.")
+            raise self.refuse(f"it has more than {MOST_CHANNELS} channels. Dump fewer variables.")
         self._wires += [(identifier, bit) for bit in range(width)]
         if width == 1:
             return [name]
@@ -122,7 +122,7 @@ class VcdReader(Reader):
             line += text.count(b"\n", 0, size)
             if problem and not unfinished:
                 word = text[size : size + 40].split()[0].decode(errors="replace")
-                raise self._refuse(f"{word!r} {problem}. Export it again, or cut it there.", f"line {line}")
+                raise self.refuse(f"{word!r} {problem}. Export it again, or cut it there.", f"line {line}")
             if problem:
                 self._cut(line)
             yield _as_samples(ticks, values, done)

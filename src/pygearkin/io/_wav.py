@@ -28,7 +28,7 @@ class WavReader(SeriesReader):
         with source.open() as stream, calling("soundfile", source), self._open(stream) as sound:
             size, rate, width = sound.frames, sound.samplerate, sound.channels
         self._check_length(size)
-        self._named = False
+        self.named = False
         self._adopt(
             [
                 Series(str(n + 1), size, partial(self._read, n), layout="signals", sample_hz=rate)
@@ -51,7 +51,7 @@ class WavReader(SeriesReader):
             if name == b"data":
                 if size == 0 and frames == 0 and offset < self.source.size:
                     message = "the recording was interrupted before its length was written. "
-                    raise self._refuse(message + "Open it in a sound editor and save it again.")
+                    raise self.refuse(message + "Open it in a sound editor and save it again.")
                 if size == 0 or offset + size > self.source.size:
                     message = "it is unfinished or cut short. What is there was read."
                     self.warn("truncated", message, f"offset {self.source.size}")

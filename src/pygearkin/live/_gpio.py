@@ -65,8 +65,8 @@ class GpioEvents:
         self._bytes = data[records.nbytes :]
         if not np.isin(records["id"], (_RISING, _FALLING)).all():
             raise InputError("these are no GPIO v2 line events. Request the lines with libgpiod 2 or later.")
-        parts = [self._events(records[records["offset"] == offset], offset) for offset in self._lines]
-        events = np.concatenate([self._held, *parts])
+        pieces = [self._events(records[records["offset"] == offset], offset) for offset in self._lines]
+        events = np.concatenate([self._held, *pieces])
         events = events[np.argsort(events["time"], kind="stable")]
         if events.size == 0:
             return combined([])

@@ -1,8 +1,7 @@
 """A folder of captures as one table."""
 
 import os
-from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import asdict, dataclass
@@ -10,25 +9,22 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from .. import __version__
 from .._analyzer import Analyzer
 from .._errors import InputError
-from .._rig.limits import resolved_limits
 from .._rig.rig import Rig
+from .._version import __version__
 from ..io._options import make_options
-from ._capability import Capability, capability
-from ._characteristics import characteristics
-from ._contact import ContactModel
+from ._contact import ContactModel, learned_on
 from ._folder import part_names
 from ._journal import Journal, Stamp
+from ._lot import Lot
 from ._row import UNREADABLE, columns, measured_row
-from ._sample import stand
 from ._spreadsheet import is_table, write_table
 from ._workers import on_executor, on_processes
 
 
 @dataclass(frozen=True, repr=False)
-class Batch:
+class Batch(Lot):
     """What `batch` found.
 
     Attributes:
@@ -37,35 +33,8 @@ class Batch:
         resumed: How many of them an earlier run had measured.
     """
 
-    name: str
-    rig: Rig
-    rows: tuple[Mapping[str, str | int | float | None], ...]
-    resumed: int
-
     def __repr__(self) -> str:
         return f"<Batch: {', '.join(f'{count} {verdict}' for verdict, count in self.verdicts.items())}>"
-
-    @property
-    def verdicts(self) -> dict[str, int]:
-        """How many parts are "pass", "fail", "invalid" and "unreadable"."""
-        counts = Counter(row["verdict"] for row in self.rows)
-        return {verdict: counts[verdict] for verdict in ("pass", "fail", "invalid", UNREADABLE)}
-
-    @property
-    def yield_fraction(self) -> float | None:
-        """The share that passed, of the parts that passed or failed."""
-        counts = self.verdicts
-        judged = counts["pass"] + counts["fail"]
-        return counts["pass"] / judged if judged else None
-
-    def capabilities(self) -> tuple[Capability, ...]:
-        """The mean, spread, Cpk and Ppk of each figure that was measured."""
-        limits, found = resolved_limits(self.rig), []
-        for figure in characteristics(self.rig):
-            values = [float(value) for row in self.rows if (value := row[figure.name]) is not None]
-            if values and not figure.occasional:
-                found.append(capability(figure.name, values, *figure.span(limits)))
-        return tuple(found)
 
     def write_report(self, path: str | os.PathLike[str]) -> None:
         """Write one self-contained page of yield, trends and capability. Needs the extra `report`."""
@@ -128,7 +97,7 @@ def batch(
 def _check_options(rig: Rig, contact: object, executor: object) -> None:
     if contact is not None and not isinstance(contact, ContactModel):
         raise InputError("contact must be a ContactModel. Read a file with ContactModel.load(path).")
-    if contact is not None and contact._stand != stand(rig):
+    if contact is not None and not learned_on(contact, rig):
         raise InputError(
             "the contact model was learned with other gears, encoders or filter. Learn it again."
         )

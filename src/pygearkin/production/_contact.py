@@ -13,6 +13,7 @@ import numpy as np
 from .._base.atomic import write_atomically
 from .._errors import InputError
 from .._result.result import Result
+from .._rig.rig import Rig
 from ._characteristics import characteristics
 from ._ridge import fit, held_out
 from ._sample import Parts, named, require_enough, stand
@@ -66,7 +67,7 @@ class ContactModel:
         """The contact grade of a part measured like those that were learned from."""
         if not isinstance(result, Result):
             raise InputError(f"result must be a gk.Result, not {type(result).__name__}.")
-        if stand(result.rig) != self._stand:
+        if not learned_on(self, result.rig):
             return ContactEstimate(None, "the model was learned with other gears, encoders or filter")
         if result.verdict == "invalid":
             return ContactEstimate(None, "the measurement is invalid")
@@ -117,6 +118,10 @@ class ContactModel:
         raise InputError(
             f"{name} has format {stored['format']!r}, and this version reads {FORMAT}. Upgrade pygearkin."
         )
+
+
+def learned_on(model: ContactModel, rig: Rig) -> bool:
+    return stand(rig) == model._stand  # noqa: SLF001 - the class is this module's own
 
 
 def learn_contact(results: Parts, grades: Sequence[float]) -> ContactModel:

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from .. import __version__, analyze_file
 from .._errors import GearkinError, MissingExtraError, StateError
+from .._files import analyze_file
 from .._result.result import Result
 from .._result.wording import defect_place, headline
 from .._rig.rig import Rig
 from .._rig.wheels import wheels
+from .._version import __version__
 from ..tolerances import grades_reached
 from ._characteristics import Characteristic, characteristics
 from ._contact import ContactModel

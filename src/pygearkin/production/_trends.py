@@ -12,18 +12,17 @@ from numpy.typing import NDArray
 
 from .._result.wording import angle_unit, limit_name, number, train
 from .._rig.allowances import standard_name
-from .._rig.limits import resolved_limits
+from .._rig.required import resolved_limits
 from .._rig.wheels import wheels
 from ..report._canvas import BLUE, GREY, ORANGE, RED, dress, new_figure
 from ..report._page import picture, write_page
 from ._capability import Capability
 from ._characteristics import Characteristic, characteristics
+from ._lot import Lot
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-    from ._batch import Batch
 
 _MOST_LISTED = 200
 _MOST_CAUSES = 12
@@ -33,7 +32,7 @@ _CAPABLE = 1.33
 _BROKEN = "Broken tooth"
 
 
-def write_trends(batch: "Batch", path: str | os.PathLike[str]) -> None:
+def write_trends(batch: Lot, path: str | os.PathLike[str]) -> None:
     limits_only = [Characteristic("backlash_min_rad"), Characteristic("backlash_max_rad")]
     limits_only += [Characteristic("defect_height_um", wheel.name) for wheel in wheels(batch.rig)]
     labels = {
@@ -68,7 +67,7 @@ def write_trends(batch: "Batch", path: str | os.PathLike[str]) -> None:
     )
 
 
-def _causes(batch: "Batch") -> list[tuple[str, int]]:
+def _causes(batch: Lot) -> list[tuple[str, int]]:
     counts: Counter[str] = Counter()
     for row in batch.rows:
         if row["verdict"] == "fail":
@@ -91,7 +90,7 @@ def _cells(figure: Capability) -> list[str]:
     return [unit, f"{figure.parts:,}", mean, deviation, span]
 
 
-def _yield_plot(batch: "Batch") -> "Figure":
+def _yield_plot(batch: Lot) -> "Figure":
     verdicts = np.array([row["verdict"] for row in batch.rows])
     size = max(25, -(-verdicts.size // 40))
     starts = np.arange(0, max(verdicts.size - size // 2, 1), size)  # a short rest joins the last group
@@ -106,14 +105,14 @@ def _yield_plot(batch: "Batch") -> "Figure":
     return figure
 
 
-def _trend_plots(batch: "Batch", pair: Sequence[Capability], labels: dict[str, str]) -> "Figure":
+def _trend_plots(batch: Lot, pair: Sequence[Capability], labels: dict[str, str]) -> "Figure":
     figure = new_figure(1.9)
     for place, column in enumerate(pair, 1):
         _trend(figure.add_subplot(1, 2, place), batch, column, labels[column.column])
     return figure
 
 
-def _trend(axes: "Axes", batch: "Batch", column: Capability, label: str) -> None:
+def _trend(axes: "Axes", batch: Lot, column: Capability, label: str) -> None:
     scale, unit = _unit(column)
     known = [(n, row[column.column]) for n, row in enumerate(batch.rows, 1) if row[column.column] is not None]
     places, values = np.array(known, np.float64).T

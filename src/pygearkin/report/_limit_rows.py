@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from .._result import wording as say
 from .._result.figures import Flank
 from .._result.result import Result
-from .._rig.limits import bounds, gear_bounds, resolved_limits
+from .._rig.limits import bounds, gear_bounds
+from .._rig.required import resolved_limits
 from .._rig.wheels import wheels
 from . import _typeset as show
 from ._marks import marks_on

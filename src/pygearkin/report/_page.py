@@ -9,9 +9,9 @@ import os
 import threading
 from collections.abc import Callable
 
-from .. import __version__
 from .._base.atomic import write_atomically
 from .._base.extras import needs_extra
+from .._version import __version__
 
 with needs_extra("report", "A report"):
     import jinja2

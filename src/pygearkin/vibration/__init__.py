@@ -1,9 +1,10 @@
 """Smoothness and condition indicators from an accelerometer and the input shaft's tachometer."""
 
 from ._analyzer import Analyzer, analyze, smoothness
+from ._answer import Result
+from ._findings import ShaftVibration, Tacho
 from ._indicators import Indicators, indicators
 from ._reference import Comparison, GearChange, compare
-from ._result import Result, ShaftVibration, Tacho
 from ._smoothness import Smoothness, expected_ratio
 from ._spectrum import MeshLines, OrderLine, OrderSpectrum
 

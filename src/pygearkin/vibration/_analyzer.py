@@ -14,12 +14,12 @@ from .._errors import InputError, RigError, StateError
 from .._result.wording import train
 from .._rig.rig import Rig
 from .._rig.wheels import wheels
+from ._answer import Result
 from ._arrays import Floats, series
 from ._conclusion import conclude
 from ._engagements import MIN_TEETH
 from ._plan import PASS_BAND, edges_per_turn, make_plan
 from ._record import Record
-from ._result import Result
 from ._smoothness import Smoothness
 
 _BLOCK = 1 << 18  # samples at a time, which bounds the working memory

@@ -8,20 +8,21 @@ import numpy as np
 from .._errors import InputError
 from .._result.figures import Notice
 from .._result.wording import train
+from ._answer import Result
+from ._cross_talk import ShaftSums, find_cross_talk
 from ._engagements import MIN_TEETH, Engagements
-from ._ghosts import ShaftSums, find_ghosts
+from ._findings import ShaftVibration, Tacho
 from ._indicators import measure
 from ._knots import MIN_TURNS
 from ._plan import PASS_BAND, Plan, edges_per_turn
 from ._record import Record, Stretch
 from ._regular import Regular
-from ._result import Result, ShaftVibration, Tacho
 from ._smoothness import Smoothness, judge
 from ._spectrum import mesh_lines, strongest_lines
 
 # What the filter and the first pitches take from a stretch comes on top of what the pulses take.
 _MIN_AVERAGED = MIN_TURNS - 0.25
-_MANY_GHOSTS = 0.25
+_MUCH_CROSS_TALK = 0.25
 _MIN_SAMPLES = 8  # in a turn
 
 
@@ -46,7 +47,7 @@ def conclude(record: Record, earlier: Sequence[Result]) -> Result:
     max_order = min(plan.max_order, PASS_BAND * plan.sample_hz / tacho.max_hz)
     spectrum = stretch.welch.spectrum(min(plan.max_order, PASS_BAND * plan.sample_hz / tacho.min_hz))
     mesh_orders = {name: float(order) for name, order in plan.mesh_orders.items()}
-    warnings = [*_doubts(record, tacho, shafts), *(w for gear in gears for w in gear.warnings)]
+    warnings = [*_warnings(record, tacho, shafts), *(w for gear in gears for w in gear.warnings)]
     return Result(
         train=train(plan.rig),
         max_order=max_order,
@@ -123,7 +124,7 @@ def _shafts(
             regular = Regular(plan.points[shaft], teeth, meshes, *accumulated[:2])
             sums[shaft] = ShaftSums(*accumulated, turns, regular)
     quarter_pitch = 1 / (4 * float(max(plan.mesh_orders.values(), default=16)))
-    ghosts = dict(zip(sums, find_ghosts(list(sums.values()), quarter_pitch), strict=True))
+    cross_talk = dict(zip(sums, find_cross_talk(list(sums.values()), quarter_pitch), strict=True))
 
     shafts = []
     for shaft, (_, count, average, _) in enumerate(stretch.shafts):
@@ -135,8 +136,10 @@ def _shafts(
                 gears=tuple(wheel.name for wheel in plan.wheels if wheel.shaft == shaft),
                 speed_hz=input_hz / plan.input_turns[shaft],
                 turns=count / average.size,
-                indicators=measure(average, sums[shaft].regular, before, ghosts[shaft]) if known else None,
-                ghost_fraction=float(np.mean(ghosts[shaft])) if known else None,
+                indicators=measure(average, sums[shaft].regular, before, cross_talk[shaft])
+                if known
+                else None,
+                ghost_fraction=float(np.mean(cross_talk[shaft])) if known else None,
                 average=average - average.mean() if known else None,
             )
         )
@@ -161,7 +164,7 @@ def _gears(plan: Plan, stretch: Stretch, max_hz: float) -> tuple[Smoothness, ...
     return tuple(found)
 
 
-def _doubts(record: Record, tacho: Tacho, shafts: Sequence[ShaftVibration]) -> list[Notice]:
+def _warnings(record: Record, tacho: Tacho, shafts: Sequence[ShaftVibration]) -> list[Notice]:
     plan, found = record.plan, []
     if tacho.lost or tacho.extra:
         advice = f"the tachometer had {tacho.lost} lost and {tacho.extra} extra pulses, which were repaired."
@@ -186,7 +189,7 @@ def _doubts(record: Record, tacho: Tacho, shafts: Sequence[ShaftVibration]) -> l
             "average, and a smaller fault there would be missed.",
         )
         for shaft in shafts
-        if (shaft.ghost_fraction or 0) > _MANY_GHOSTS
+        if (shaft.ghost_fraction or 0) > _MUCH_CROSS_TALK
     ]
     found += [
         Notice("too_few_teeth", f"{wheel.name} has under {MIN_TEETH} teeth, too few for a curve.")

@@ -27,11 +27,11 @@ class Engagements:
         self, first: int, count: int, peaks: Floats, power: Floats, opening: Floats, closing: Floats
     ) -> None:
         self.teeth = peaks.size // CELLS
-        profile = power.reshape(-1, CELLS).mean(axis=0)
-        calm = np.mean([np.roll(profile, shift) for shift in range(-2, 3)], axis=0)
+        per_cell = power.reshape(-1, CELLS).mean(axis=0)
+        calm = np.mean([np.roll(per_cell, shift) for shift in range(-2, 3)], axis=0)
         self._noise = math.sqrt(calm.min())
         # Tooth 1 is the first to strike after angle 0, or a hair before it. Each begins where it is calmest.
-        loudest = (int(profile.argmax()) + CELLS // 8) % CELLS - CELLS // 8
+        loudest = (int(per_cell.argmax()) + CELLS // 8) % CELLS - CELLS // 8
         start = loudest - (loudest - int(calm.argmin())) % CELLS
         # The numbers of the engagements that ended within the record.
         self._span = range((first - start) // CELLS, (first + count - start) // CELLS)
@@ -47,7 +47,7 @@ class Engagements:
 
         self._measured = levels(peaks, power)
         self._ends = [levels(turn[::2], turn[1::2]) for turn in (opening, closing)]
-        self._settle(np.ones(1))
+        self.settle(np.ones(1))
 
     def separate(self, mate: "Engagements") -> None:
         """Takes each gear's modulation out of the other's peaks. Only whole cycles would average it away."""
@@ -60,15 +60,15 @@ class Engagements:
             before = fast.curve
             if before.min() <= 0:
                 return
-            slow._settle(before / before.mean())
+            slow.settle(before / before.mean())
             if slow.curve.min() <= 0:
                 return
             unshared = np.exp(np.fft.irfft(np.fft.rfft(np.log(slow.curve)) * own, slow.teeth))
-            fast._settle(unshared / unshared.mean())
+            fast.settle(unshared / unshared.mean())
             if np.allclose(before, fast.curve, rtol=2e-4, atol=0):
                 return
 
-    def _settle(self, mate_curve: Floats) -> None:
+    def settle(self, mate_curve: Floats) -> None:
         """Sets `peaks` and `curve`, given how the mate's teeth scale the shocks."""
         span, teeth = self._span, np.arange(self.teeth)
         factors = np.array([mate_curve, mate_curve**2])

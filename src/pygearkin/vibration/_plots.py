@@ -6,14 +6,14 @@ import numpy as np
 
 from .._result.answer import panels
 from .._result.wording import number
-from ._result import Result
+from ._findings import Findings
 from ._summary import shaft_name
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def plot_result(result: Result, reference: Result | None = None) -> "Figure":
+def plot_result(result: Findings, reference: Findings | None = None) -> "Figure":
     averaged = [(shaft, shaft.average) for shaft in result.shafts if shaft.average is not None]
     figure, all_axes = panels(
         *(

@@ -7,7 +7,8 @@ from .._errors import InputError
 from .._result.answer import UNLISTED, Answer, paragraphs, table
 from .._result.figures import Notice
 from .._result.wording import number
-from ._result import Result
+from ._answer import Result
+from ._plots import plot_result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -58,8 +59,6 @@ class Comparison(Answer):
         return paragraphs(table(heads, *rows), warnings=self.warnings)
 
     def plot(self) -> "Figure":
-        from ._plots import plot_result
-
         return plot_result(self.result, self.reference)
 
 

@@ -2,7 +2,7 @@
 
 from .._result.answer import paragraphs, table
 from .._result.wording import number
-from ._result import Result, ShaftVibration
+from ._findings import Findings, ShaftVibration
 from ._smoothness import Smoothness
 
 _INDICATORS = {
@@ -18,7 +18,7 @@ _INDICATORS = {
 _LINES = 6
 
 
-def summarise(result: Result) -> str:
+def summarise(result: Findings) -> str:
     first, tacho = result.shafts[0], result.tacho
     gear_heads = "smoothness", "teeth", "mean", "max/min", "its root", "worst tooth", "valid"
     lines = [

@@ -162,7 +162,7 @@ def remaining_life(
         scatter_rad=trend.scatter,
         hours=tuple(hours[steady].tolist()),
         measured_rad=tuple(backlash[steady].tolist()),
-        warnings=(*_doubts(trend, end, float(np.ptp(hours[steady]))), *warnings),
+        warnings=(*_trend_warnings(trend, end, float(np.ptp(hours[steady]))), *warnings),
     )
 
 
@@ -215,7 +215,7 @@ def _worn_out(trend: Trend, growth: float, when_new: Floats, run_in_h: float) ->
     return trend.reaches(limit, measured=True), limit
 
 
-def _doubts(trend: Trend, end: Crossing, span_h: float) -> list[Notice]:
+def _trend_warnings(trend: Trend, end: Crossing, span_h: float) -> list[Notice]:
     found = []
     if end.at_h <= trend.now_h:
         found.append(Notice("worn_out", "the backlash has already reached its limit."))

@@ -1,7 +1,7 @@
-"""Where one shaft's impacts show in the average of another.
+"""Cross-talk: where one shaft's impacts show in the average of another.
 
 Averaging only divides a foreign impact by the number of turns, or by less where the ratio brings it back to
-the same places. Normalised moments ignore scale, so such ghosts would raise FM4 on a sound shaft. The shaft
+the same places. Normalised moments ignore scale, so cross-talk would raise FM4 on a sound shaft. The shaft
 with the strongest impacts is explained first, and the places that they hit are hidden on the others.
 """
 
@@ -32,12 +32,12 @@ class ShaftSums:
     regular: Regular
 
 
-def find_ghosts(shafts: Sequence[ShaftSums], impact_turns: float) -> list[Flags]:
+def find_cross_talk(shafts: Sequence[ShaftSums], impact_turns: float) -> list[Flags]:
     """The points of each average that another shaft's impacts explain. Impacts last about `impact_turns`."""
     left = [_Impacts(shaft, impact_turns) for shaft in shafts]
     every, done = list(left), list[_Impacts]()
     while left:
-        # A ghost has at most half the power of its source, except that all of a shaft's vibration shows in
+        # Cross-talk has at most half the power of its source, except that all of a shaft's vibration shows in
         # full on one that turns a whole number of times slower. So a tie goes to the faster shaft.
         strongest = max(impacts.strength for impacts in left)
         tied = [impacts for impacts in left if impacts.strength >= strongest / 1.5]
@@ -64,25 +64,25 @@ class _Impacts:
         self.strength = max(float((self._repeating + self._scattered).max()), 0)
 
     def explain(self, stronger: Sequence["_Impacts"]) -> None:
-        ghost = np.zeros(self.hidden.size)
+        foreign = np.zeros(self.hidden.size)
         for source in stronger:
             if source.shaft.input_turns != self.shaft.input_turns:
-                ghost += self._smooth(_projected(source.envelope, source.shaft, self.shaft))
-        # Where most teeth are hit, the ghost passes for a mesh harmonic, and shows on the rest.
-        periodic = self.shaft.regular.periodic(ghost)
-        if periodic.max() > ghost.max() / 3:
-            ghost = np.maximum(ghost, periodic)
-        # Ghosts that are everywhere are noise like any other.
-        dense = 1.5 * float(np.median(ghost))
-        for _ in range(2):  # the second time with a floor that the ghosts do not raise
-            own = self._repeating > (2 * ghost + 3 * self._floor) ** 2
-            hit = ghost > max(self._floor, dense)  # half the turn at most
+                foreign += self._smooth(_projected(source.envelope, source.shaft, self.shaft))
+        # Where most teeth are hit, cross-talk passes for a mesh harmonic, and shows on the rest.
+        periodic = self.shaft.regular.periodic(foreign)
+        if periodic.max() > foreign.max() / 3:
+            foreign = np.maximum(foreign, periodic)
+        # Cross-talk that is everywhere is noise like any other.
+        dense = 1.5 * float(np.median(foreign))
+        for _ in range(2):  # the second time with a floor that cross-talk does not raise
+            own = self._repeating > (2 * foreign + 3 * self._floor) ** 2
+            hit = foreign > max(self._floor, dense)  # half the turn at most
             around = self._widened(hit)
             self.hidden = (around if around.mean() < _MOST_HIDDEN else hit) & ~self._widened(own)
             if not self.hidden.any():
                 break
             self._repeating, self._floor = self._repeats()
-        power = _outstanding(self._repeating) + _outstanding(self._scattered) * (ghost < 1e-6 * self._floor)
+        power = _outstanding(self._repeating) + _outstanding(self._scattered) * (foreign < 1e-6 * self._floor)
         self.envelope = np.sqrt(power) * ~self.hidden
 
     def _repeats(self) -> tuple[Floats, float]:

@@ -1,0 +1,53 @@
+"""What a result holds, below its wording and its file."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
+
+from .._base.plain import to_plain
+from .._rig.rig import Rig
+from .figures import (
+    Counts,
+    Defect,
+    Edges,
+    Exceeded,
+    Flank,
+    Notice,
+    Ratio,
+    Signal,
+    Speed,
+    Spike,
+    Trace,
+)
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, repr=False)
+class Findings(Flank):
+    """The fields of a `Result`, which describes them."""
+
+    verdict: Literal["pass", "fail", "invalid"]
+    edges: Edges
+    turns: float
+    speed: Speed
+    ratio: Ratio
+    counts: Counts
+    reverse: Flank | None
+    defects: tuple[Defect, ...]
+    spike_count: int
+    spikes: tuple[Spike, ...]
+    signal: Signal
+    backlash_rad: float | None
+    backlash_variation_rad: float | None
+    centre_distance_offset_um: float | None
+    exceeded: tuple[Exceeded, ...]
+    warnings: tuple[Notice, ...]
+    rig: Rig
+    trace: Trace | None = field(default=None, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON document, as the command line and the C library give it."""
+        names = [entry.name for entry in fields(self) if entry.name not in ("rig", "trace")]
+        return {"format": FORMAT, "verdict": self.verdict} | {
+            name: to_plain(getattr(self, name)) for name in names
+        }

@@ -1,0 +1,43 @@
+"""The rows of a batch and their statistics, below its page."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from .._rig.required import resolved_limits
+from .._rig.rig import Rig
+from ._capability import Capability, capability
+from ._characteristics import characteristics
+from ._row import UNREADABLE
+
+
+@dataclass(frozen=True, repr=False)
+class Lot:
+    """The fields of a `Batch`, which describes them."""
+
+    name: str
+    rig: Rig
+    rows: tuple[Mapping[str, str | int | float | None], ...]
+    resumed: int
+
+    @property
+    def verdicts(self) -> dict[str, int]:
+        """How many parts are "pass", "fail", "invalid" and "unreadable"."""
+        counts = Counter(row["verdict"] for row in self.rows)
+        return {verdict: counts[verdict] for verdict in ("pass", "fail", "invalid", UNREADABLE)}
+
+    @property
+    def yield_fraction(self) -> float | None:
+        """The share that passed, of the parts that passed or failed."""
+        counts = self.verdicts
+        judged = counts["pass"] + counts["fail"]
+        return counts["pass"] / judged if judged else None
+
+    def capabilities(self) -> tuple[Capability, ...]:
+        """The mean, spread, Cpk and Ppk of each figure that was measured."""
+        limits, found = resolved_limits(self.rig), []
+        for figure in characteristics(self.rig):
+            values = [float(value) for row in self.rows if (value := row[figure.name]) is not None]
+            if values and not figure.occasional:
+                found.append(capability(figure.name, values, *figure.span(limits)))
+        return tuple(found)
