@@ -6,7 +6,7 @@
 #include <stdexcept>
 
 #include "check.hpp"
-#include "core/text.hpp"
+#include "core/base/text.hpp"
 
 namespace gearkin::test {
 

@@ -1,6 +1,6 @@
 #include "c_handles.hpp"
+#include "core/base/text.hpp"
 #include "core/checkpoint/checkpoint.hpp"
-#include "core/text.hpp"
 
 namespace gearkin::test {
 

@@ -1,5 +1,5 @@
 #include "check.hpp"
-#include "core/error.hpp"
+#include "core/base/errors.hpp"
 #include "jobs.hpp"
 
 namespace gearkin::test {
@@ -8,10 +8,10 @@ TEST(each_shaft_gets_its_own_runout) {
   for (const Job& job : jobs()) {
     about(job.name);
     const Result& result = result_of(job);
-    CHECK(within(result.forward.shafts.front().first_order_rad, kPinionRunoutRad, 0.02));
-    CHECK(within(result.forward.shafts.back().first_order_rad, kWheelRunoutRad, 0.02));
+    CHECK(within(result.forward.shafts.front()["first_order_rad"], kPinionRunoutRad, 0.02));
+    CHECK(within(result.forward.shafts.back()["first_order_rad"], kWheelRunoutRad, 0.02));
   }
-  CHECK(result_of(job_named("two stages")).forward.shafts[1].first_order_rad < 0.01 * kWheelRunoutRad);
+  CHECK(result_of(job_named("two stages")).forward.shafts[1]["first_order_rad"] < 0.01 * kWheelRunoutRad);
 }
 
 TEST(a_sound_pair_passes) {
@@ -22,7 +22,7 @@ TEST(a_sound_pair_passes) {
     const double angle = step * std::numbers::pi / 500;
     truth.add(kWheelRunoutRad * std::sin(angle) + kPinionRunoutRad * std::cos(angle * 47 / 19));
   }
-  CHECK(within(result.forward.error.peak_to_peak_rad, truth.span(), 0.005));
+  CHECK(within(result.forward.error["peak_to_peak_rad"], truth.span(), 0.005));
   CHECK(within(result.measured_ratio, 47.0 / 19, 1e-4));
 }
 
@@ -35,7 +35,7 @@ TEST(a_nick_is_found_on_its_tooth_and_fails_the_part) {
     const Defect& nick = result.defects.front();
     CHECK(nick.kind == DefectKind::bump && nick.tooth == kNickedTooth);
     CHECK(nick.candidates.size() == 1 && nick.candidates.front().number == 1);
-    CHECK(within(nick.height_um, kNickRad * wheel_base_radius_um, 0.05));
+    CHECK(within(nick["height_um"], kNickRad * wheel_base_radius_um, 0.05));
   }
 }
 
@@ -46,7 +46,7 @@ TEST(lost_and_extra_pulses_are_counted) {
 }
 
 TEST(a_reversal_gives_the_backlash) {
-  CHECK(within(result_of(job_named("reversing")).backlash_rad, kBacklashRad, 0.02));
+  CHECK(within(result_of(job_named("reversing"))["backlash_rad"], kBacklashRad, 0.02));
 }
 
 TEST(a_wrong_ratio_or_a_short_record_is_invalid) {

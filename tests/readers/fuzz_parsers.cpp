@@ -23,12 +23,12 @@ bool same_bits(const std::vector<double>& a, const std::vector<double>& b) {
 void read_table(std::string_view content, const std::uint8_t* choice) {
   const char delimiter = ",;\t| "[choice[0] % 5];
   const char mark = choice[0] >= 128 ? ',' : '.';
-  const text::Dialect dialect{delimiter, mark, choice[1] % 4U, 3};
-  const std::vector<text::Column> columns{{0, static_cast<text::Kind>(choice[2] % 4), choice[3] % 16 - 3},
-                                          {2, static_cast<text::Kind>(choice[2] / 4 % 4), 0}};
+  const parse::Dialect dialect{delimiter, mark, choice[1] % 4U, 3};
+  const std::vector<parse::Column> columns{{0, static_cast<parse::Kind>(choice[2] % 4), choice[3] % 16 - 3},
+                                           {2, static_cast<parse::Kind>(choice[2] / 4 % 4), 0}};
   // Without a last line end every row takes the general path, which the quick one must agree with.
-  const text::Rows quick = text::read_rows(std::string(content) + "\n", dialect, columns);
-  const text::Rows general = text::read_rows(std::string(content) + "\n ", dialect, columns);
+  const parse::Rows quick = parse::read_rows(std::string(content) + "\n", dialect, columns);
+  const parse::Rows general = parse::read_rows(std::string(content) + "\n ", dialect, columns);
   if (quick.lines != general.lines || quick.whole != general.whole || quick.problem != general.problem ||
       !same_bits(quick.values[0], general.values[0]) || !same_bits(quick.values[1], general.values[1])) {
     std::abort();
@@ -46,7 +46,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   }
   const std::string_view content(reinterpret_cast<const char*>(data) + 4, size - 4);
   read_table(content, data);
-  text::DumpReader dump({"!", "#", "ab"}, {{"!", 0}, {"ab", 2}});
+  parse::DumpReader dump({"!", "#", "ab"}, {{"!", 0}, {"ab", 2}});
   dump.read(content);
   dump.finish();
   return 0;

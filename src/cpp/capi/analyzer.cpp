@@ -1,6 +1,5 @@
 #include "capi/handles.hpp"
 #include "core/checkpoint/checkpoint.hpp"
-#include "core/conclude/limits.hpp"
 
 using namespace gearkin;
 using namespace gearkin::capi;
@@ -14,17 +13,6 @@ void apply_options(const gk_options& options, Rig& rig) {
   unless_zero(options.min_height_um, rig.detection.min_height_um);
   unless_zero(options.broken_fraction, rig.detection.broken_fraction);
   unless_zero(options.long_wave_pitches, rig.detection.long_wave_pitches);
-}
-
-// The core does not repeat a name that it does not know, but here it is all that tells the limits apart.
-void validate_limits(const Rig& rig) {
-  for (const Limit& limit : rig.limits) {
-    try {
-      validate_limit(limit, rig);
-    } catch (const RigError& error) {
-      throw RigError(text("\"", limit.name.substr(0, 64), "\": ", error.what()));
-    }
-  }
 }
 
 gk_analyzer* handle_of(Analyzer analyzer) {
@@ -52,7 +40,6 @@ gk_status gk_analyzer_create(const gk_rig* rig, const gk_options* options, gk_an
     if (options != nullptr) {
       apply_options(sized(options, "options"), described);
     }
-    validate_limits(described);
     place = handle_of(Analyzer(std::move(described)));
   });
 }

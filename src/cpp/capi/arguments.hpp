@@ -7,7 +7,7 @@
 #include <string>
 
 #include "capi/status.hpp"
-#include "core/text.hpp"
+#include "core/base/text.hpp"
 
 namespace gearkin::capi {
 

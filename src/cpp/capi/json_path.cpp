@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "capi/status.hpp"
-#include "core/text.hpp"
-#include "core/train.hpp"
+#include "core/base/range.hpp"
+#include "core/base/text.hpp"
 
 namespace gearkin::capi {
 

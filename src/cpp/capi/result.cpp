@@ -48,11 +48,11 @@ gk_status gk_result_summary(const gk_result* result, gk_summary* summary) {
                 .turns = found.turns,
                 .nominal_ratio = found.nominal_ratio,
                 .measured_ratio = found.measured_ratio,
-                .peak_to_peak_rad = found.forward.error.peak_to_peak_rad,
-                .tooth_to_tooth_rad = found.forward.error.tooth_to_tooth_rad,
-                .total_composite_um = found.forward.error.total_composite_um,
-                .tooth_composite_um = found.forward.error.tooth_composite_um,
-                .backlash_rad = found.backlash_rad};
+                .peak_to_peak_rad = found.forward.error["peak_to_peak_rad"],
+                .tooth_to_tooth_rad = found.forward.error["tooth_to_tooth_rad"],
+                .total_composite_um = found.forward.error["total_composite_um"],
+                .tooth_composite_um = found.forward.error["tooth_composite_um"],
+                .backlash_rad = found["backlash_rad"]};
   });
 }
 
@@ -69,8 +69,8 @@ gk_status gk_result_defect(const gk_result* result, int64_t index, gk_defect* de
         .tooth = std::isfinite(found.tooth) ? static_cast<std::int32_t>(found.tooth) : GK_UNKNOWN,
         .angle_rad = found.angle_rad,
         .peak_rad = found.peak_rad,
-        .height_um = found.height_um,
-        .thickness_fraction = found.thickness_fraction,
+        .height_um = found["height_um"],
+        .thickness_fraction = found["thickness_fraction"],
         .hit_rate = found.hit_rate};
   });
 }

@@ -4,7 +4,7 @@
 #include <new>
 #include <string_view>
 
-#include "core/checkpoint/checkpoint.hpp"
+#include "core/base/errors.hpp"
 
 namespace gearkin::capi {
 

@@ -3,9 +3,9 @@
 #include <bit>
 #include <utility>
 
-#include "core/conclude/conclusion.hpp"
-#include "core/error.hpp"
-#include "core/text.hpp"
+#include "core/base/errors.hpp"
+#include "core/base/text.hpp"
+#include "core/judge/conclusion.hpp"
 
 namespace gearkin {
 
@@ -52,7 +52,8 @@ Analyzer::Analyzer(Rig rig, bool trace, const Kernels& kernels)
       kernels_(&kernels),
       timebase_(train_->rig),
       decoders_{Decoder(train_->rig.encoders[kInput]), Decoder(train_->rig.encoders[kOutput])},
-      meter_(*train_, trace) {}
+      recorder_(*train_, trace),
+      meter_(*train_, recorder_.history()) {}
 
 void Analyzer::reset() {
   timebase_.restart();
@@ -60,12 +61,11 @@ void Analyzer::reset() {
     decoder.clear();
   }
   meter_.clear();
+  recorder_.clear();
   journal_.clear();
   latest_ = {kUnknown, kUnknown};
   finished_ = ended_ = false;
 }
-
-Bench Analyzer::bench(bool last_call) { return {*train_, *kernels_, timebase_, journal_, last_call}; }
 
 void Analyzer::begin_call() {
   if (finished_) {
@@ -86,7 +86,7 @@ void Analyzer::make_room(Side side, std::int64_t edges) {
     Channel& channel = meter_.track(side).channel();
     decoders_[side].flush(channel);
     meter_.abandon(side);
-    decoders_[side].interrupt({.breach = Breach::lost}, channel);
+    decoders_[side].interrupt({.interruption = Interruption::lost}, channel);
     journal_.add_overflow(side);
   }
 }
@@ -109,7 +109,7 @@ void Analyzer::take(const Blocks& blocks) {
       channel.steady_from = channel.times.tail() + 1;
       channel.steady_end = channel.times.tail() + steady[side];
       decoders_[side].take_plain(std::ssize(blocks[side]), channel);
-      latest_[side] = timebase_.seconds(channel.times.back());
+      latest_[side] = timebase_.clock().seconds(channel.times.back());
     }
   }
 }
@@ -128,10 +128,10 @@ void Analyzer::push(std::span<const std::int64_t> input, std::span<const std::in
     }
     at_once = at_once && has_room(side, std::ssize(rest[side]));
   }
-  const Bench work = bench();
+  const Call work = call();
   if (at_once) {
     take(rest);
-    meter_.measure(work);
+    meter_.measure(recorder_, work);
     return;
   }
   Timebase tried = timebase_;
@@ -149,7 +149,7 @@ void Analyzer::push(std::span<const std::int64_t> input, std::span<const std::in
     rest[side] = rest[side].subspan(slices[side].size());
     make_room(side, std::ssize(slices[side]));
     take(slices);
-    wanted = meter_.measure(work);
+    wanted = meter_.measure(recorder_, work);
   }
 }
 
@@ -170,7 +170,7 @@ void Analyzer::push(const Events& events, std::optional<double> host_s) {
   if (host_s) {
     timebase_.follow_host(tried, *host_s);
   }
-  const Bench work = bench();
+  const Call work = call();
   for (std::size_t first = 0; first < count; first += kSliceEdges) {
     for (const Side side : kSides) {
       if (const std::span<const std::int64_t> raw = own.pick(events, first, side); !raw.empty()) {
@@ -178,10 +178,10 @@ void Analyzer::push(const Events& events, std::optional<double> host_s) {
         timebase_.convert(side, raw, own.times.data(), *kernels_);
         decoders_[side].take(std::span(own.times).first(raw.size()), own.changes.data(),
                              meter_.track(side).channel());
-        latest_[side] = timebase_.seconds(own.times[raw.size() - 1]);
+        latest_[side] = timebase_.clock().seconds(own.times[raw.size() - 1]);
       }
     }
-    meter_.measure(work);
+    meter_.measure(recorder_, work);
   }
 }
 
@@ -189,7 +189,7 @@ void Analyzer::drain() {
   for (const Side side : kSides) {
     decoders_[side].flush(meter_.track(side).channel());
   }
-  meter_.drain(bench(true));
+  meter_.drain(recorder_, call(true));
 }
 
 void Analyzer::gap(std::optional<Side> side, std::optional<std::int64_t> missed) {
@@ -201,19 +201,19 @@ void Analyzer::gap(std::optional<Side> side, std::optional<std::int64_t> missed)
   }
   if (side) {
     make_room(*side, 0);
-    decoders_[*side].interrupt({.breach = missed ? Breach::skip : Breach::lost,
+    decoders_[*side].interrupt({.interruption = missed ? Interruption::skip : Interruption::lost,
                                 .declared = true,
                                 .missed = missed.value_or(-1),
                                 .gap_time_s = latest_[*side]},
                                meter_.track(*side).channel());
-    meter_.measure(bench());
+    meter_.measure(recorder_, call());
     return;
   }
   drain();
   timebase_.restart();
   for (const Side each : kSides) {
     journal_.add(Fault{each, FaultKind::gap, latest_[each], -1});
-    decoders_[each].interrupt({.breach = Breach::lost}, meter_.track(each).channel());
+    decoders_[each].interrupt({.interruption = Interruption::lost}, meter_.track(each).channel());
   }
 }
 
@@ -226,7 +226,7 @@ void Analyzer::idle(std::int64_t tick) {
     // A quadrature decoder may be holding an earlier edge back.
     meter_.track(side).channel().horizon = std::min(horizons[side], decoders_[side].earliest_held());
   }
-  meter_.measure(bench());
+  meter_.measure(recorder_, call());
 }
 
 void Analyzer::finish(bool ended) {
@@ -239,7 +239,7 @@ void Analyzer::finish(bool ended) {
 }
 
 Result Analyzer::conclude() const {
-  Evidence evidence{.train = *train_, .recorder = meter_.recorder(), .journal = journal_, .ended = ended_};
+  Evidence evidence{.train = *train_, .recorder = recorder_, .journal = journal_, .ended = ended_};
   for (const Side side : kSides) {
     evidence.tallies[side] = decoders_[side].tally();
     evidence.unaligned[side] = meter_.track(side).graduation().unaligned();

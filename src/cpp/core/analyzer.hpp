@@ -4,9 +4,12 @@
 #include <optional>
 #include <span>
 
-#include "core/condition/decoder.hpp"
-#include "core/measure/meter.hpp"
-#include "core/result.hpp"
+#include "core/accumulate/recorder.hpp"
+#include "core/base/errors.hpp"
+#include "core/encoder/decoder.hpp"
+#include "core/encoder/timebase.hpp"
+#include "core/error/meter.hpp"
+#include "core/judge/result.hpp"
 
 namespace gearkin {
 
@@ -51,20 +54,20 @@ class Analyzer {
   [[nodiscard]] std::int64_t edges(Side side) const { return decoders_[side].tally().received; }
   [[nodiscard]] const Rig& rig() const { return train_->rig; }
   [[nodiscard]] const Kernels& kernels() const { return *kernels_; }
-  [[nodiscard]] const std::optional<Trace>& trace() const { return meter_.recorder().trace(); }
+  [[nodiscard]] const std::optional<Trace>& trace() const { return recorder_.trace(); }
 
-  // Walks the state, which fits only an analyzer built with the same rig and trace. The archive has:
-  //   archive(a, b, ...)   numbers, enums, strings, std::array, vectors of any length, classes with visit
-  //   archive.each(v)      the items of a vector whose length the rig fixes
-  //   archive.items(p, n)  n items in a row
-  //   archive.require(ok)  throws if loaded state is impossible
-  void visit(auto& archive) { archive(timebase_, decoders_, meter_, journal_, latest_, finished_, ended_); }
+  // Walks the state, which fits only an analyzer built with the same rig and trace: see
+  // checkpoint/archive.hpp.
+  void visit(auto& archive) {
+    archive("timebase", timebase_, "decoders", decoders_, "meter", meter_, "recorder", recorder_, "journal",
+            journal_, "latest_s", latest_, "finished", finished_, "ended", ended_);
+  }
 
  private:
   using Blocks = std::array<std::span<const std::int64_t>, 2>;
 
   void begin_call();
-  [[nodiscard]] Bench bench(bool last_call = false);
+  [[nodiscard]] Call call(bool last = false) { return {*kernels_, timebase_.clock(), journal_, last}; }
   [[nodiscard]] bool has_room(Side side, std::int64_t edges) const;
   void take(const Blocks& blocks);
   void make_room(Side side, std::int64_t edges);
@@ -74,6 +77,7 @@ class Analyzer {
   const Kernels* kernels_;
   Timebase timebase_;
   std::array<Decoder, 2> decoders_;
+  Recorder recorder_;
   Meter meter_;
   Journal journal_;
   std::array<double, 2> latest_{kUnknown, kUnknown};  // each channel's latest edge, in seconds

@@ -1,6 +1,6 @@
 #include <pybind11/stl.h>
 
-#include "core/conclude/cautions.hpp"
+#include "core/judge/cautions.hpp"
 #include "core/shared_analyzer.hpp"
 #include "python/binders.hpp"
 
@@ -44,7 +44,7 @@ py::object news_of(SharedAnalyzer& shared, const auto& call) {
                                      fault.pulses < 0 ? std::nullopt : std::optional(fault.pulses)));
   }
   for (const Warning& warning : warnings) {
-    warning_rows.append(py::make_tuple(warning.code, warning.message));
+    warning_rows.append(py::make_tuple(warning.code(), warning.message));
   }
   return py::make_tuple(samples, spike_rows, fault_rows, warning_rows);
 }

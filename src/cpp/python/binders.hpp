@@ -26,6 +26,7 @@ Array<T> to_array(const std::vector<T>& values) {
 
 void bind_errors(py::module_& module);
 void bind_rig(py::module_& module);
+void bind_tables(py::module_& module);
 void bind_analyzer(py::module_& module);
 void bind_checkpoint(py::module_& module);
 void bind_vibration(py::module_& module);

@@ -1,4 +1,4 @@
-#include "core/error.hpp"
+#include "core/base/errors.hpp"
 #include "python/binders.hpp"
 
 namespace gearkin::python {

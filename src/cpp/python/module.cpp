@@ -5,6 +5,7 @@ PYBIND11_MODULE(_core, module) {
   module.doc() = "The C++ core of pygearkin. Private: use the pygearkin package.";
   bind_errors(module);
   bind_rig(module);
+  bind_tables(module);
   bind_analyzer(module);
   bind_checkpoint(module);
   bind_vibration(module);

@@ -15,20 +15,20 @@ namespace {
 py::tuple read_rows(const py::bytes& bytes, std::tuple<char, char, std::size_t, std::size_t> marks,
                     const std::vector<std::tuple<std::size_t, int, int>>& wanted) {
   const auto& [delimiter, decimal_mark, least_cells, most_cells] = marks;
-  std::vector<text::Column> columns;
+  std::vector<parse::Column> columns;
   columns.reserve(wanted.size());
   for (const auto& [cell, kind, decimals] : wanted) {
-    columns.push_back({cell, static_cast<text::Kind>(kind), decimals});
+    columns.push_back({cell, static_cast<parse::Kind>(kind), decimals});
   }
   const std::string_view content = bytes;
-  text::Rows rows;
+  parse::Rows rows;
   {
     const py::gil_scoped_release released;
-    rows = text::read_rows(content, {delimiter, decimal_mark, least_cells, most_cells}, columns);
+    rows = parse::read_rows(content, {delimiter, decimal_mark, least_cells, most_cells}, columns);
   }
   py::list arrays;
   for (std::size_t i = 0; i < columns.size(); ++i) {
-    if (columns[i].kind == text::Kind::value) {
+    if (columns[i].kind == parse::Kind::value) {
       arrays.append(to_array(rows.values[i]));
     } else {
       arrays.append(to_array(rows.whole[i]));
@@ -42,7 +42,7 @@ py::tuple read_rows(const py::bytes& bytes, std::tuple<char, char, std::size_t, 
                         static_cast<int>(rows.problem), rows.bad_cell);
 }
 
-py::tuple to_python(const text::Changes& changes) {
+py::tuple to_python(const parse::Changes& changes) {
   py::list values;
   for (const auto& wire : changes.values) {
     values.append(to_array(wire));
@@ -50,9 +50,9 @@ py::tuple to_python(const text::Changes& changes) {
   return py::make_tuple(to_array(changes.ticks), values, changes.problem, changes.byte_count);
 }
 
-text::DumpReader make_dump_reader(const std::vector<std::string>& identifiers,
-                                  const std::vector<std::pair<std::string, std::size_t>>& wanted) {
-  std::vector<text::Wire> wires;
+parse::DumpReader make_dump_reader(const std::vector<std::string>& identifiers,
+                                   const std::vector<std::pair<std::string, std::size_t>>& wanted) {
+  std::vector<parse::Wire> wires;
   wires.reserve(wanted.size());
   for (const auto& [identifier, bit] : wanted) {
     wires.push_back({identifier, bit});
@@ -69,10 +69,11 @@ py::tuple feed(sampled::Trigger& trigger, const Array<std::int64_t>& ticks, cons
 
 void bind_reading(py::module_& module) {
   module.def("read_rows", read_rows);
-  py::class_<text::DumpReader>(module, "DumpReader")
+  py::class_<parse::DumpReader>(module, "DumpReader")
       .def(py::init(&make_dump_reader))
-      .def("read", [](text::DumpReader& self, const py::bytes& bytes) { return to_python(self.read(bytes)); })
-      .def("finish", [](text::DumpReader& self) { return to_python(self.finish()); });
+      .def("read",
+           [](parse::DumpReader& self, const py::bytes& bytes) { return to_python(self.read(bytes)); })
+      .def("finish", [](parse::DumpReader& self) { return to_python(self.finish()); });
   py::class_<sampled::Trigger>(module, "Trigger").def(py::init<double, double, bool>()).def("feed", feed);
 }
 

@@ -1,4 +1,4 @@
-#include "core/rig.hpp"
+#include "core/model/train.hpp"
 
 #include <pybind11/stl.h>
 
@@ -16,13 +16,19 @@ void bind_rig(py::module_& module) {
                        delay_s,      std::move(pitches),      pitches_indexed};
       }));
   py::class_<Mesh>(module, "Mesh")
-      .def(py::init<std::int64_t, std::int64_t, bool, double, double, double, double, double, double>());
+      .def(py::init<std::int64_t, std::int64_t, bool, double, double, double, double, double, double,
+                    double>());
   py::class_<Limit>(module, "Limit")
       .def(py::init<std::string, double, std::int32_t, std::int32_t, std::int64_t, std::int64_t>());
   py::class_<Detection>(module, "Detection").def(py::init<double, double, double, double>());
   py::class_<Rig>(module, "Rig")
       .def(py::init<double, std::array<Encoder, 2>, std::vector<Mesh>, std::vector<Limit>, Detection,
                     std::int64_t>());
+  module.def("validate", py::overload_cast<const Encoder&>(&validate));
+  module.def("validate", py::overload_cast<const Mesh&>(&validate));
+  module.def("validate", py::overload_cast<const Limit&>(&validate));
+  module.def("validate", py::overload_cast<const Detection&>(&validate));
+  module.def("validate", [](const Rig& rig) { const Train train(rig); });
 }
 
 }  // namespace gearkin::python

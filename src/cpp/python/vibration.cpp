@@ -29,7 +29,7 @@ Stream make_stream(const std::vector<std::tuple<double, Count>>& shafts,
 }
 
 // An empty bin reads 0.
-Array<double> means(const ShaftAverage& average) {
+Array<double> means(const CycleAverage& average) {
   std::vector<double> values(average.size());
   for (std::size_t i = 0; i < values.size(); ++i) {
     values[i] = average[i].count > 0 ? average[i].sum / average[i].count : 0;

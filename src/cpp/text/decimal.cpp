@@ -6,7 +6,7 @@
 #include <cmath>
 #include <limits>
 
-namespace gearkin::text {
+namespace gearkin::parse {
 
 namespace {
 
@@ -174,4 +174,4 @@ double to_double(const Decimal& number) {
   return number.negative ? -size : size;
 }
 
-}  // namespace gearkin::text
+}  // namespace gearkin::parse

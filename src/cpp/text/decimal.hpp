@@ -4,7 +4,7 @@
 #include <optional>
 #include <string_view>
 
-namespace gearkin::text {
+namespace gearkin::parse {
 
 inline constexpr int kMostDigits = 19;  // that always fit into 64 bits
 
@@ -32,4 +32,4 @@ bool is_whole(const Decimal& number);
 // Within a few units in the last place, which is plenty for a voltage.
 double to_double(const Decimal& number);
 
-}  // namespace gearkin::text
+}  // namespace gearkin::parse

@@ -6,7 +6,7 @@
 
 #include "text/decimal.hpp"
 
-namespace gearkin::text {
+namespace gearkin::parse {
 
 namespace {
 
@@ -144,4 +144,4 @@ void DumpReader::close_row(Changes& changes) {
   }
 }
 
-}  // namespace gearkin::text
+}  // namespace gearkin::parse

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-namespace gearkin::text {
+namespace gearkin::parse {
 
 // One bit of a variable of a value change dump (VCD). A real variable is its own bit 0.
 struct Wire {
@@ -50,4 +50,4 @@ class DumpReader {
   bool in_comment_ = false;
 };
 
-}  // namespace gearkin::text
+}  // namespace gearkin::parse

@@ -7,7 +7,7 @@
 
 #include "text/decimal.hpp"
 
-namespace gearkin::text {
+namespace gearkin::parse {
 
 namespace {
 
@@ -319,4 +319,4 @@ Rows read_rows(std::string_view text, const Dialect& dialect, std::span<const Co
   return std::move(rows);
 }
 
-}  // namespace gearkin::text
+}  // namespace gearkin::parse

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-namespace gearkin::text {
+namespace gearkin::parse {
 
 inline constexpr std::int64_t kNoTime = std::numeric_limits<std::int64_t>::min();
 inline constexpr std::size_t kMostLabels = 4096;
@@ -49,4 +49,4 @@ struct Rows {
 // `text` is UTF-8 in whole lines, and `columns` rise by cell. Blank lines and comments are passed over.
 Rows read_rows(std::string_view text, const Dialect& dialect, std::span<const Column> columns);
 
-}  // namespace gearkin::text
+}  // namespace gearkin::parse

@@ -53,6 +53,7 @@ def _mesh(mesh: Mesh) -> _core.Mesh:
         mesh.driver_shift,
         mesh.driven_shift,
         mesh.backlash_um or 0.0,
+        mesh.face_width_mm or 0.0,
     )
 
 

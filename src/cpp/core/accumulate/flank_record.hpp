@@ -2,8 +2,10 @@
 
 #include <vector>
 
-#include "core/measure/sample_line.hpp"
-#include "core/shaft_average.hpp"
+#include "core/base/cycle_average.hpp"
+#include "core/base/text.hpp"
+#include "core/model/samples.hpp"
+#include "core/model/train.hpp"
 
 namespace gearkin {
 
@@ -17,18 +19,17 @@ class FlankRecord {
     std::int64_t start = 0;
     std::int64_t position = 0;
 
-    void visit(auto& archive) { archive(start, position); }
+    void visit(auto& archive) { archive("start", start, "position", position); }
   };
 
   // An unused record takes no memory.
   FlankRecord(const Train& train, bool used);
 
-  // Adds samples of the line. `fresh` says that they do not follow on from the last.
-  void add(const SampleLine& line, std::int64_t from, std::int64_t end, bool fresh, const Bench& bench);
+  void add(const SampleBlock& block, const Kernels& kernels);
 
   [[nodiscard]] std::int64_t samples() const { return samples_; }
   [[nodiscard]] const Extremes& extremes() const { return extremes_; }
-  [[nodiscard]] const ShaftAverage& average(std::size_t shaft) const { return averages_[shaft]; }
+  [[nodiscard]] const CycleAverage& average(const Cycle& turn) const { return averages_[turn.twin]; }
   [[nodiscard]] const Queue<Stretch>& stretches() const { return stretches_; }
   [[nodiscard]] double first_error() const { return first_error_; }
   [[nodiscard]] std::int64_t first_position() const { return first_position_; }
@@ -39,18 +40,28 @@ class FlankRecord {
   void clear();
 
   void visit(auto& archive) {
-    archive(ring_, stretches_, samples_, extremes_, first_error_, first_position_);
-    archive.each(averages_);
-    archive.require(ring_.head() == 0 && ring_.size() == std::min(samples_, ring_size_) &&
-                    stretches_.empty() == (samples_ == 0));
+    std::vector<double> latest = window();
+    archive("window", latest, "stretches", stretches_, "samples", samples_, "extremes", extremes_,
+            "first_error", first_error_, "first_position", first_position_);
+    archive.require(std::ssize(latest) <= samples_ && stretches_.empty() == (samples_ == 0));
+    ring_.clear();
+    kept_ = 0;
+    keep(latest.data(), std::ssize(latest));
+    for (std::size_t row = 0; row < averages_.size(); ++row) {
+      if (averages_[row].size() > 0) {
+        archive(text("shaft_", train_->cycles[row].number), averages_[row]);
+      }
+    }
   }
 
  private:
   void keep(const double* error, std::int64_t count);
 
-  std::vector<ShaftAverage> averages_;
+  const Train* train_;
+  std::vector<CycleAverage> averages_;  // by row of the table of cycles
   std::int64_t ring_size_;
   Queue<double> ring_;
+  std::int64_t kept_ = 0;  // how many samples have been through the ring
   Queue<Stretch> stretches_{1 << 12};
   std::int64_t samples_ = 0;
   Extremes extremes_;

@@ -10,9 +10,7 @@ void Segment::clear() {
 }
 
 Recorder::Recorder(const Train& train, bool trace)
-    : segments_{Segment(train), Segment(train)},
-      slight_(static_cast<std::int64_t>(std::ceil(train.samples_per_slowest_turn / 8))),
-      spikes_(train) {
+    : train_(&train), segments_{Segment(train), Segment(train)}, spikes_(train) {
   if (trace) {
     trace_.emplace();
   }
@@ -59,65 +57,31 @@ void Recorder::begin_segment() {
   segments_[state_.current].clear();
 }
 
-void Recorder::begin_run(Flank flank, std::int64_t first_sample) {
-  state_.totals.drift += state_.last_error - state_.first_error;
-  state_.first_error = state_.last_error = 0;
-  state_.flank = flank;
-  state_.next = first_sample;
-  state_.fresh = true;
-}
-
-// The segment's first index pulse that falls between two of its samples, going forward, is its mark.
-void Recorder::place_index(Side side, Channel& channel, const SampleLine& line, std::int64_t from,
-                           std::int64_t end, const Train& train) {
-  double& mark = segments_[state_.current].index_turns[side];
-  const Queue<std::int64_t>& times = line.times();
-  for (; !channel.indexes.empty() && channel.indexes.front().time <= times[end - 1]; channel.indexes.pop()) {
-    const std::int64_t time = channel.indexes.front().time;
-    if (!std::isnan(mark) || time <= times[from]) {
-      continue;
-    }
-    const std::int64_t after =
-        from + (std::lower_bound(times.at(from), times.at(end), time) - times.at(from));
-    const double back =
-        static_cast<double>(times[after] - time) / static_cast<double>(times[after] - times[after - 1]);
-    const double error = line.error()[after] - back * (line.error()[after] - line.error()[after - 1]);
-    const double samples =
-        static_cast<double>(line.position(after)) - back - (side == kInput ? error / train.nominal : 0);
-    const Shaft& shaft = side == kInput ? train.shafts.front() : train.shafts.back();
-    mark = (state_.flank == kForward ? 1 : -1) * samples * shaft.per_sample.value();
-  }
-}
-
-std::int64_t Recorder::take(const SampleLine& line, std::int64_t end, bool ends,
-                            std::array<Channel*, 2> channels, const Bench& bench) {
-  const std::int64_t from = std::max(state_.next, line.first());
-  if (end > from) {
-    const bool fresh = state_.fresh;
-    const std::int64_t previous = fresh ? from : from - 1;
-    segments_[state_.current].flanks[state_.flank].add(line, from, end, fresh, bench);
+void Recorder::take(const SampleBlock& block, const Call& call) {
+  if (block.count > 0) {
+    Segment& segment = segments_[state_.current];
+    segment.flanks[block.flank].add(block, call.kernels);
     for (const Side side : kSides) {
-      place_index(side, *channels[side], line, previous, end, bench.train);
+      double& mark = segment.index_turns[side];
+      mark = std::isnan(mark) ? block.index_turns[side] : mark;
     }
     if (trace_) {
-      trace_->add(line, from, end, fresh, state_.flank == kForward ? 1 : -1, bench);
+      trace_->add(block, *train_, call.clock);
     }
-    if (fresh) {
-      spikes_.begin(from);
-      state_.first_error = line.error()[from];
+    Totals& totals = state_.totals;
+    if (block.opens_run) {
+      totals.drift += state_.last_error - state_.first_error;
+      state_.first_error = block.error[0];
     }
-    state_.last_error = line.error()[end - 1];
-    state_.totals.samples += end - from;
-    state_.totals.steps += end - 1 - previous;
-    state_.totals.ticks = wrapped_sum(state_.totals.ticks, line.times()[end - 1] - line.times()[previous]);
-    bench.journal.add_samples(end - from);
-    state_.next = end;
-    state_.fresh = false;
+    const std::int64_t last = block.count - 1;
+    const std::int64_t previous = block.opens_run ? 0 : -1;
+    state_.last_error = block.error[last];
+    totals.samples += block.count;
+    totals.steps += last - previous;
+    totals.ticks = wrapped_sum(totals.ticks, block.time[last] - block.time[previous]);
+    call.journal.add_samples(block.count);
   }
-  if (!state_.fresh) {
-    spikes_.search(line, state_.next, ends, bench);
-  }
-  return std::min(state_.next, line.end());
+  spikes_.search(block, call);
 }
 
 }  // namespace gearkin

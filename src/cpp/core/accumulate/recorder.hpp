@@ -9,8 +9,6 @@
 
 namespace gearkin {
 
-enum Flank : std::uint8_t { kForward, kReverse };
-
 // A part of the stream in which both counts are known, so that its teeth keep their numbers.
 struct Segment {
   explicit Segment(const Train& train)
@@ -21,16 +19,16 @@ struct Segment {
   }
   void clear();
 
-  void visit(auto& archive) { archive(flanks, index_turns); }
+  void visit(auto& archive) { archive("flanks", flanks, "index_turns", index_turns); }
 
   std::array<FlankRecord, 2> flanks;
-  std::array<double, 2> index_turns{kUnknown,
-                                    kUnknown};  // each encoder's index, in its turns from the origin
+  // Each encoder's first index pulse, in its turns from the origin.
+  std::array<double, 2> index_turns{kUnknown, kUnknown};
 };
 
 // Takes the final samples. Teeth cannot be matched across a loss of count, so of several segments it keeps
 // the longest and the current one; the extremes and the speed cover them all.
-class Recorder {
+class Recorder final : public SampleSink {
  public:
   struct Totals {
     std::int64_t samples = 0;
@@ -43,7 +41,8 @@ class Recorder {
     double whole_swing = 0;
 
     void visit(auto& archive) {
-      archive(samples, segments, steps, ticks, drift, counts, error_swing, whole_swing);
+      archive("samples", samples, "segments", segments, "steps", steps, "ticks", ticks, "drift", drift,
+              "counts", counts, "error_swing", error_swing, "whole_swing", whole_swing);
     }
   };
 
@@ -51,29 +50,28 @@ class Recorder {
 
   [[nodiscard]] std::int64_t history() const { return spikes_.history(); }
 
-  void begin_segment();
-  void begin_run(Flank flank, std::int64_t first_sample);
-
-  // Takes the run's samples up to `end`. Returns the first that it has not taken.
-  std::int64_t take(const SampleLine& line, std::int64_t end, bool ends, std::array<Channel*, 2> channels,
-                    const Bench& bench);
+  void begin_segment() override;
+  void take(const SampleBlock& block, const Call& call) override;
+  [[nodiscard]] bool slight() const override {
+    return static_cast<double>(current().samples()) < train_->samples_per_slowest_turn / 8;
+  }
+  [[nodiscard]] double mean_ticks_per_sample() const override {
+    return static_cast<double>(state_.totals.ticks) / static_cast<double>(state_.totals.steps);
+  }
 
   [[nodiscard]] const Segment& current() const { return segments_[state_.current]; }
   [[nodiscard]] const Segment& longest() const { return segments_[longest_index()]; }
   [[nodiscard]] Totals totals() const;
-
-  // The current segment is under an eighth of a turn: a false start, or the tail of a record.
-  [[nodiscard]] bool slight() const { return current().samples() < slight_; }
   [[nodiscard]] const std::optional<Trace>& trace() const { return trace_; }
 
   void clear();
 
   void visit(auto& archive) {
-    archive(segments_, spikes_, state_.totals, state_.current, state_.flank, state_.next, state_.fresh,
-            state_.first_error, state_.last_error);
-    archive.require(state_.current < 2 && state_.flank <= kReverse);
+    archive("segments", segments_, "spikes", spikes_, "totals", state_.totals, "current", state_.current,
+            "first_error", state_.first_error, "last_error", state_.last_error);
+    archive.require(state_.current < 2);
     if (trace_) {
-      archive(*trace_);
+      archive("trace", *trace_);
     }
   }
 
@@ -81,20 +79,15 @@ class Recorder {
   struct State {
     Totals totals;  // the current segment's extremes are not in it yet
     std::uint8_t current = 0;
-    Flank flank = kForward;
-    std::int64_t next = 0;
-    bool fresh = true;
     double first_error = 0;  // of the run
     double last_error = 0;
   };
 
   [[nodiscard]] std::size_t longest_index() const;
   [[nodiscard]] Totals totals(bool with_extremes) const;
-  void place_index(Side side, Channel& channel, const SampleLine& line, std::int64_t from, std::int64_t end,
-                   const Train& train);
 
+  const Train* train_;
   std::array<Segment, 2> segments_;
-  std::int64_t slight_;
   SpikeFinder spikes_;
   std::optional<Trace> trace_;
   State state_;

@@ -2,7 +2,8 @@
 
 #include <array>
 
-#include "core/measure/sample_line.hpp"
+#include "core/model/samples.hpp"
+#include "core/model/train.hpp"
 
 namespace gearkin {
 
@@ -15,22 +16,22 @@ class SpikeFinder {
   // How many samples before the newest it may read.
   [[nodiscard]] std::int64_t history() const { return 2 * reaches_[0] + warm_up_ + kStride; }
 
-  // A run begins at `sample`.
-  void begin(std::int64_t sample);
-
-  // The run's samples before `end` are final.
-  void search(const SampleLine& line, std::int64_t end, bool ends, const Bench& bench);
+  void search(const SampleBlock& block, const Call& call);
 
   void clear() { state_ = {}; }
 
   void visit(auto& archive) {
-    archive(state_.warm, state_.noise, state_.first, state_.next, state_.open, state_.began, state_.latest,
-            state_.peak, state_.peak_time);
+    archive("next", state_.next, "open", state_.open, "began", state_.began, "latest", state_.latest, "peak",
+            state_.peak, "peak_time", state_.peak_time);
+    if (!archive.in_flight("warm", state_.warm, "noise", state_.noise, "first", state_.first)) {
+      state_.first = state_.next;
+    }
   }
 
  private:
   static constexpr std::int64_t kStride = 256;  // samples between updates of the noise
 
+  // Samples are named by their positions.
   struct State {
     bool warm = false;
     std::array<double, 2> noise{};  // the upper quartile of the prominence, at each reach
@@ -43,16 +44,17 @@ class SpikeFinder {
     std::int64_t peak_time = 0;
   };
 
-  void warm_up(const SampleLine& line, std::int64_t count);
-  void follow_noise(const SampleLine& line);
-  void scan(const SampleLine& line, std::int64_t end, const Bench& bench);
-  void close(const Bench& bench);
+  void warm_up(const SampleBlock& block, std::int64_t count);
+  void follow_noise(const SampleBlock& block);
+  void scan(const SampleBlock& block, std::int64_t end, const Call& call);
+  void close(const Call& call);
 
+  double rad_per_step_;
   std::array<std::int64_t, 2> reaches_{};
   std::size_t reach_count_;
   std::int64_t warm_up_;
-  double lowest_;  // bounds on the threshold, in input steps
-  double highest_;
+  double lowest_ = kInfinity;  // bounds on the threshold, in input steps
+  double highest_ = kInfinity;
   State state_;
 };
 

@@ -2,7 +2,8 @@
 
 #include <vector>
 
-#include "core/measure/sample_line.hpp"
+#include "core/model/samples.hpp"
+#include "core/model/train.hpp"
 
 namespace gearkin {
 
@@ -15,26 +16,28 @@ struct Trace {
   std::vector<std::int64_t> counts;
   std::vector<std::int64_t> starts;
 
-  // `sense` is -1 on the reverse flank.
-  void add(const SampleLine& line, std::int64_t from, std::int64_t end, bool fresh, double sense,
-           const Bench& bench) {
-    if (fresh) {
+  void add(const SampleBlock& block, const Train& train, const Clock& clock) {
+    if (block.opens_run) {
       starts.push_back(std::ssize(time_s));
     }
-    const double rad_per_step = sense * bench.train.rad_per_step;
-    const double rad_per_sample = sense * kTurnRad / bench.train.samples_per_turn;
-    for (std::int64_t sample = from; sample < end; ++sample) {
-      time_s.push_back(bench.timebase.seconds(line.times()[sample]));
-      angle_rad.push_back(static_cast<double>(line.position(sample)) * rad_per_sample);
-      error_rad.push_back(line.error()[sample] * rad_per_step);
-      whole_error_rad.push_back((line.error()[sample] + line.part()[sample]) * rad_per_step);
-      if (sample > from || !fresh) {
-        counts.push_back(static_cast<std::int64_t>(line.whole()[sample] - line.whole()[sample - 1]));
+    const double sense = block.flank == kForward ? 1 : -1;
+    const double rad_per_step = sense * train.rad_per_step;
+    const double rad_per_sample = sense * kTurnRad / train.samples_per_turn;
+    for (std::int64_t k = 0; k < block.count; ++k) {
+      time_s.push_back(clock.seconds(block.time[k]));
+      angle_rad.push_back(static_cast<double>(block.position + k) * rad_per_sample);
+      error_rad.push_back(block.error[k] * rad_per_step);
+      whole_error_rad.push_back((block.error[k] + block.part[k]) * rad_per_step);
+      if (k > 0 || !block.opens_run) {
+        counts.push_back(static_cast<std::int64_t>(block.whole[k] - block.whole[k - 1]));
       }
     }
   }
 
-  void visit(auto& archive) { archive(time_s, angle_rad, error_rad, whole_error_rad, counts, starts); }
+  void visit(auto& archive) {
+    archive("time_s", time_s, "angle_rad", angle_rad, "error_rad", error_rad, "whole_error_rad",
+            whole_error_rad, "counts", counts, "starts", starts);
+  }
 };
 
 }  // namespace gearkin

@@ -1,93 +1,90 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <cmath>
-#include <cstdint>
-#include <span>
-#include <string>
+#include <string_view>
 #include <type_traits>
-#include <utility>
-#include <vector>
 
-#include "core/checkpoint/checkpoint.hpp"
+#include "core/checkpoint/sections.hpp"
 
 namespace gearkin {
 
-// What saving and loading share: the walk from a class's `visit` down to single numbers.
-// Only chars, bools and one-byte enums take one byte. All else takes eight, since the widths of `long` and
-// `size_t` differ between platforms.
+// What saving and loading share: the walk from a class's `visit` down to single numbers. A `visit` calls
+//   archive("a", a, "b", b)    named numbers, enums, strings, arrays, vectors, and classes with a visit
+//   archive.in_flight(...)     the same for what only this engine understands. It is false if another engine
+//                              saved the checkpoint, and the class must then work those fields out anew
+//   archive.items(first, n)    n items in a row
+//   archive.require(ok)        throws if loaded state is impossible
+// The names on the way to a number are the tag of its section. A field that has no section keeps its value,
+// so adding one makes no new format.
 template <class Direction>
 class Archive {
  public:
-  template <class... Values>
-  void operator()(Values&... values) {
-    (walk(values), ...);
+  void operator()() {}
+
+  void operator()(std::string_view name, auto& value, auto&&... more) {
+    const std::size_t outer = tag_.size();
+    tag_.append(outer > 0 ? "/" : "").append(name);
+    walk(value);
+    tag_.resize(outer);
+    (*this)(more...);
+  }
+
+  bool in_flight(auto&&... fields) {
+    if (same_engine_) {
+      tag_.insert(0, kInFlight);
+      (*this)(fields...);
+      tag_.erase(0, kInFlight.size());
+    }
+    return same_engine_;
   }
 
   template <class Item>
   void items(Item* first, std::size_t count) {
-    for (std::size_t k = 0; k < count; ++k) {
-      walk(first[k]);
+    if constexpr (std::is_arithmetic_v<Item>) {
+      self().numbers(first, count);
+    } else {
+      std::for_each_n(first, count, [this](Item& item) { this->walk(item); });
     }
   }
 
-  template <class Item>
-  void each(std::vector<Item>& values) {
-    std::uint64_t count = values.size();
-    walk(count);
-    self().require(count == values.size());
-    items(values.data(), values.size());
-  }
-
- protected:
-  template <class Number>
-  static constexpr std::size_t kBytes = sizeof(Number) == 1 ? 1 : 8;
-
  private:
   friend Direction;
-  Archive() = default;
+  Archive(Sections& sections, bool same_engine) : sections_(sections), same_engine_(same_engine) {}
 
   Direction& self() { return static_cast<Direction&>(*this); }
-
-  template <class Item, std::size_t kCount>
-  void walk(std::array<Item, kCount>& values) {
-    items(values.data(), kCount);
-  }
 
   template <class Value>
   void walk(Value& value) {
     if constexpr (std::is_enum_v<Value>) {
       auto number = static_cast<std::underlying_type_t<Value>>(value);
-      self().number(number);
+      walk(number);
       value = static_cast<Value>(number);
     } else if constexpr (std::is_arithmetic_v<Value>) {
-      self().number(value);
-    } else if constexpr (requires { value.resize(0); }) {
-      self().sequence(value);
-    } else {
+      self().numbers(&value, 1);
+    } else if constexpr (requires { value.visit(self()); }) {
       value.visit(self());
+    } else {
+      if constexpr (requires { value.resize(0); }) {
+        std::size_t count = value.size();
+        (*this)("count", count);
+        self().require_count(count);
+        value.resize(count);
+      }
+      items(value.data(), value.size());
     }
   }
+
+  Sections& sections_;
+  bool same_engine_;
+  std::string tag_;
 };
-
-inline void store_little_endian(std::uint64_t bits, std::span<std::uint8_t> bytes) {
-  for (std::size_t k = 0; k < bytes.size(); ++k) {
-    bytes[k] = static_cast<std::uint8_t>(bits >> (8 * k));
-  }
-}
-
-inline std::uint64_t load_little_endian(std::span<const std::uint8_t> bytes) {
-  std::uint64_t bits = 0;
-  for (std::size_t k = 0; k < bytes.size(); ++k) {
-    bits |= std::uint64_t{bytes[k]} << (8 * k);
-  }
-  return bits;
-}
 
 class Saver : public Archive<Saver> {
  public:
-  explicit Saver(std::vector<std::uint8_t>& bytes) : bytes_(bytes) {}
+  explicit Saver(Sections& sections) : Archive(sections, true) {}
 
   // A checkpoint that could not be restored must not seem to have been saved.
   static void require(bool ok) {
@@ -95,69 +92,59 @@ class Saver : public Archive<Saver> {
       throw std::logic_error("the analyzer's state is inconsistent, so it cannot be saved");
     }
   }
+  static void require_count(std::size_t /*count*/) {}
 
   template <class Number>
-  void number(Number value) {
-    std::array<std::uint8_t, kBytes<Number>> bytes{};
-    if constexpr (std::is_floating_point_v<Number>) {
-      // Processors differ in the sign of the NaN that they make.
-      store_little_endian(std::isnan(value) ? kNan : std::bit_cast<std::uint64_t>(value), bytes);
-    } else {
-      store_little_endian(static_cast<std::uint64_t>(value), bytes);
+  void numbers(const Number* first, std::size_t count) {
+    // Processors differ in the sign of the NaN that they make.
+    constexpr std::uint64_t kNan = 0x7ff8'0000'0000'0000;
+    std::vector<std::uint64_t>& words = sections_[tag_];
+    for (const Number value : std::span(first, count)) {
+      if constexpr (std::is_floating_point_v<Number>) {
+        words.push_back(std::isnan(value) ? kNan : std::bit_cast<std::uint64_t>(value));
+      } else {
+        words.push_back(static_cast<std::uint64_t>(value));
+      }
     }
-    bytes_.insert(bytes_.end(), bytes.begin(), bytes.end());
   }
-
-  void sequence(auto& values) {
-    number(values.size());
-    items(values.data(), values.size());
-  }
-
- private:
-  static constexpr std::uint64_t kNan = 0x7ff8'0000'0000'0000;
-
-  std::vector<std::uint8_t>& bytes_;
 };
 
+// It uses the sections up.
 class Loader : public Archive<Loader> {
  public:
-  explicit Loader(std::span<const std::uint8_t> bytes) : rest_(bytes) {}
-
-  [[nodiscard]] bool exhausted() const { return rest_.empty(); }
-
-  static void require(bool ok) {
-    if (!ok) {
-      throw CheckpointError(
-          "the checkpoint holds a state that no analyzer can be in. Use another, or measure the part again.");
+  Loader(Sections& sections, bool same_engine) : Archive(sections, same_engine) {
+    for (auto& [tag, words] : sections) {
+      std::reverse(words.begin(), words.end());
+      words_ += words.size();
     }
   }
+
+  static void require(bool ok) { require_possible(ok); }
+
+  // A false length cannot claim more memory than the bytes justify.
+  void require_count(std::size_t count) const { require(count <= words_); }
 
   template <class Number>
-  void number(Number& value) {
-    require(rest_.size() >= kBytes<Number>);
-    const std::uint64_t bits = load_little_endian(rest_.first(kBytes<Number>));
-    rest_ = rest_.subspan(kBytes<Number>);
-    if constexpr (std::is_floating_point_v<Number>) {
-      value = std::bit_cast<Number>(bits);
-    } else {
-      value = static_cast<Number>(bits);
-      require(static_cast<std::uint64_t>(value) == bits || std::is_same_v<Number, char>);
+  void numbers(Number* first, std::size_t count) {
+    const auto section = sections_.find(tag_);
+    if (section == sections_.end()) {
+      return;
     }
-  }
-
-  // It grows item by item, so a false length cannot claim more memory than the bytes justify.
-  void sequence(auto& values) {
-    std::uint64_t count = 0;
-    number(count);
-    values.clear();
-    for (std::uint64_t k = 0; k < count; ++k) {
-      values.push_back({});
-      (*this)(values.back());
+    std::vector<std::uint64_t>& words = section->second;
+    require(words.size() >= count);
+    for (Number& value : std::span(first, count)) {
+      if constexpr (std::is_floating_point_v<Number>) {
+        value = std::bit_cast<Number>(words.back());
+      } else {
+        value = static_cast<Number>(words.back());
+        require(static_cast<std::uint64_t>(value) == words.back() || std::is_same_v<Number, char>);
+      }
+      words.pop_back();
     }
   }
 
  private:
-  std::span<const std::uint8_t> rest_;
+  std::size_t words_ = 0;
 };
 
 }  // namespace gearkin

@@ -140,7 +140,7 @@ GEARKIN_AVX2 void extremes(const double* error, const double* whole, const doubl
   plain_kernels().extremes(error + k, whole + k, part + k, count - k, found);
 }
 
-GEARKIN_AVX2 void scatter(const Rotation& rotation, const double* error, Count count, ShaftAverage& average) {
+GEARKIN_AVX2 void scatter(const Rotation& rotation, const double* error, Count count, CycleAverage& average) {
   constexpr Count kBlock = 256;
   std::array<std::uint32_t, kBlock> offsets;  // NOLINT(*-member-init): written before it is read
   const __m256d start = _mm256_set1_pd(rotation.start);
@@ -182,7 +182,7 @@ GEARKIN_AVX2 void scatter(const Rotation& rotation, const double* error, Count c
   plain_kernels().scatter(rest, error + done, count - done, average);
 }
 
-GEARKIN_AVX2 void add_in_line(const double* error, Count count, ShaftAverage::Bin* bins) {
+GEARKIN_AVX2 void add_in_line(const double* error, Count count, CycleAverage::Bin* bins) {
   const __m256d ones = _mm256_set1_pd(1);
   auto* const sums = reinterpret_cast<double*>(bins);
   Count k = 0;

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <cstdint>
-#include <limits>
 
-#include "core/shaft_average.hpp"
+#include "core/base/cycle_average.hpp"
+#include "core/base/range.hpp"
 
 namespace gearkin {
 
@@ -41,32 +41,12 @@ struct Rotation {
   double per_error;
 };
 
-struct Range {
-  double low = std::numeric_limits<double>::infinity();
-  double high = -std::numeric_limits<double>::infinity();
-
-  void add(double value) {
-    low = value < low ? value : low;
-    high = value > high ? value : high;
-  }
-  void add(const Range& other) {
-    low = other.low < low ? other.low : low;
-    high = other.high > high ? other.high : high;
-  }
-  [[nodiscard]] bool empty() const { return low > high; }
-  [[nodiscard]] double span() const {
-    return empty() ? std::numeric_limits<double>::quiet_NaN() : high - low;
-  }
-
-  void visit(auto& archive) { archive(low, high); }
-};
-
 struct Extremes {
   Range error;
   Range whole_error;
   Range counts;
 
-  void visit(auto& archive) { archive(error, whole_error, counts); }
+  void visit(auto& archive) { archive("error", error, "whole_error", whole_error, "counts", counts); }
 };
 
 struct Copied {
@@ -103,10 +83,10 @@ struct Kernels {
                    Extremes& found);
 
   // Adds each error to the bin of its phase.
-  void (*scatter)(const Rotation& rotation, const double* error, Count count, ShaftAverage& average);
+  void (*scatter)(const Rotation& rotation, const double* error, Count count, CycleAverage& average);
 
   // Adds error[k] to bins[k].
-  void (*add_in_line)(const double* error, Count count, ShaftAverage::Bin* bins);
+  void (*add_in_line)(const double* error, Count count, CycleAverage::Bin* bins);
 
   // The first k at which error[k] stands more than `limit` off the mean of error[k - reach] and
   // error[k + reach]; else `count`.

@@ -3,7 +3,7 @@
 #include <cstdlib>
 #include <string_view>
 
-#include "core/fraction.hpp"
+#include "core/base/fraction.hpp"
 #include "core/kernels/scalar.hpp"
 
 namespace gearkin {
@@ -111,10 +111,10 @@ void extremes(const double* error, const double* whole, const double* part, Coun
   found = local;
 }
 
-void scatter(const Rotation& given, const double* error, Count count, ShaftAverage& average) {
+void scatter(const Rotation& given, const double* error, Count count, CycleAverage& average) {
   const Rotation rotation = given;
   const std::uint32_t size = average.size();
-  ShaftAverage::Bin* const bins = average.data();
+  CycleAverage::Bin* const bins = average.data();
   constexpr int kBlock = 128;
   std::array<std::uint32_t, kBlock> places;  // NOLINT(*-member-init): written before it is read
   for (Count done = 0; done < count; done += kBlock) {
@@ -124,13 +124,13 @@ void scatter(const Rotation& given, const double* error, Count count, ShaftAvera
       places[k] = bin_at(rotation, first + k, error[done + k], size);
     }
     for (int k = 0; k < block; ++k) {
-      ShaftAverage::Bin& bin = bins[places[k]];
+      CycleAverage::Bin& bin = bins[places[k]];
       bin = {bin.sum + error[done + k], bin.count + 1};
     }
   }
 }
 
-void add_in_line(const double* error, Count count, ShaftAverage::Bin* bins) {
+void add_in_line(const double* error, Count count, CycleAverage::Bin* bins) {
   for (Count k = 0; k < count; ++k) {
     bins[k].sum += error[k];
     bins[k].count += 1;

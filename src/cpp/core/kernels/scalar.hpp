@@ -5,7 +5,7 @@
 #include <cmath>
 #include <cstdint>
 
-#include "core/fraction.hpp"
+#include "core/base/fraction.hpp"
 #include "core/kernels/kernels.hpp"
 
 namespace gearkin {

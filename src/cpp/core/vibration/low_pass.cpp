@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "core/turn.hpp"
+#include "core/base/turn.hpp"
 
 namespace gearkin::vibration {
 

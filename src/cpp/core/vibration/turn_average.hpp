@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "core/shaft_average.hpp"
+#include "core/base/cycle_average.hpp"
 
 namespace gearkin::vibration {
 
@@ -23,12 +23,12 @@ class TurnAverage {
     }
   }
 
-  [[nodiscard]] const ShaftAverage& first() const { return first_; }
-  [[nodiscard]] const ShaftAverage& second() const { return second_; }
+  [[nodiscard]] const CycleAverage& first() const { return first_; }
+  [[nodiscard]] const CycleAverage& second() const { return second_; }
 
  private:
-  ShaftAverage first_;
-  ShaftAverage second_;
+  CycleAverage first_;
+  CycleAverage second_;
   Phase step_;
   std::uint32_t bin_ = 0;
 };

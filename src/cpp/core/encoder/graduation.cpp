@@ -1,0 +1,248 @@
+#include "core/encoder/graduation.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <limits>
+#include <numeric>
+
+#include "core/base/errors.hpp"
+
+namespace gearkin {
+
+namespace {
+
+constexpr std::int64_t kDutyEdges = 2048;
+constexpr std::int64_t kPatternEdges = 512;
+
+// An interval against the mean of its neighbours. A steady change of speed cancels in it.
+double contrast(double before, double during, double after) {
+  return before + after > 0 ? 2 * during / (before + after) - 1 : 0;
+}
+
+double interval(const Survey& survey, std::int64_t k) {
+  return static_cast<double>(survey.times[k + 1] - survey.times[k]);
+}
+
+// The number of the edge at which interval k begins, going forward.
+std::int64_t lower_edge(const Survey& survey, std::int64_t k) {
+  return survey.direction > 0 ? survey.number + k : survey.number - k - 1;
+}
+
+// The mean without the highest and the lowest eighth.
+double trimmed_mean(double* values, std::int64_t count) {
+  std::sort(values, values + count);
+  const std::int64_t cut = count / 8;
+  return std::accumulate(values + cut, values + count - cut, 0.0) / static_cast<double>(count - 2 * cut);
+}
+
+}  // namespace
+
+Graduation::Graduation(const Encoder& encoder)
+    : steps_per_line_(encoder.steps_per_line()),
+      period_(encoder.missing.empty() && encoder.pitches.empty() && !encoder.joint ? steps_per_line_
+                                                                                   : encoder.steps()),
+      power_of_two_(std::has_single_bit(static_cast<std::uint64_t>(period_))),
+      joint_(encoder.joint && encoder.pitches.empty()),
+      calibrated_(!encoder.pitches.empty()),
+      indexed_(calibrated_ && encoder.pitches_indexed) {
+  if (period_ == 1) {
+    return;
+  }
+  offsets_.resize(period_);
+  if (calibrated_) {
+    lay_out_calibration(encoder);
+  } else if (!encoder.missing.empty()) {
+    lay_out_missing(encoder);
+  }
+  if (steps_per_line_ > 1 && !calibrated_) {
+    wanted_ = std::clamp<std::int64_t>(4 * encoder.steps(), 64, kDutyEdges);
+  }
+  if (joint_ || has_missing()) {
+    wanted_ = std::max(wanted_, 3 * period_ + 4);
+  } else if (calibrated_) {
+    wanted_ = indexed_ ? std::max(period_ + 4, kPatternEdges) : kPatternEdges;
+  }
+}
+
+void Graduation::lay_out_missing(const Encoder& encoder) {
+  absent_.resize(period_);
+  for (const std::int64_t line : encoder.missing) {
+    std::fill_n(absent_.begin() + line * steps_per_line_, steps_per_line_, 1);
+  }
+  for (std::int64_t place = 0; place < period_; ++place) {
+    if (absent_[place] == 0) {
+      edge_slots_.push_back(place);
+    }
+  }
+  const std::size_t edges = edge_slots_.size();
+  const auto gap = [&](std::size_t edge) {
+    return static_cast<double>(
+        floor_mod(edge_slots_[(edge + 1) % edges] - edge_slots_[edge % edges], period_));
+  };
+  for (std::size_t edge = 0; edge < edges; ++edge) {
+    edge_contrasts_.push_back(contrast(gap(edge + edges - 1), gap(edge), gap(edge + 1)));
+  }
+}
+
+void Graduation::lay_out_calibration(const Encoder& encoder) {
+  const std::vector<double>& pitches = encoder.pitches;
+  const std::size_t edges = pitches.size();
+  const double scale = period_ / std::accumulate(pitches.begin(), pitches.end(), 0.0);
+  const bool gapped = !encoder.missing.empty();
+  absent_.assign(gapped ? period_ : 0, 1);
+  std::int64_t place = 0;
+  double offset = 0;
+  for (std::size_t edge = 0; edge < edges; ++edge) {
+    const double width = pitches[edge] * scale;
+    const std::int64_t slots =
+        gapped ? 1 + steps_per_line_ * std::max<std::int64_t>(std::llround((width - 1) / steps_per_line_), 0)
+               : 1;
+    if (place + slots > period_ || (edge + 1 == edges && place + slots != period_)) {
+      throw RigError("the calibration's long intervals do not fit missing. Calibrate this wheel again.");
+    }
+    edge_slots_.push_back(place);
+    edge_contrasts_.push_back(
+        contrast(pitches[(edge + edges - 1) % edges], pitches[edge], pitches[(edge + 1) % edges]));
+    if (gapped) {
+      absent_[place] = 0;
+    }
+    for (std::int64_t k = 0; k < slots; ++k) {
+      offsets_[place++] = offset;
+      offset += width / slots - 1;
+    }
+  }
+}
+
+void Graduation::learn(const Survey& survey) {
+  state_.uneven = false;
+  state_.shift = 0;
+  const bool aligned = edge_slots_.empty() || align(survey);
+  if (calibrated_) {
+    state_.uneven = aligned;
+    state_.unaligned = state_.unaligned || (!aligned && survey.count > 2);
+    return;
+  }
+  std::fill(offsets_.begin(), offsets_.end(), 0.0);
+  if (steps_per_line_ > 1) {
+    learn_duty(survey);
+  }
+  if (joint_) {
+    learn_joint(survey);
+  }
+}
+
+bool Graduation::align(const Survey& survey) {
+  if (indexed_ && survey.indexed && !has_missing()) {
+    state_.shift = -survey.index_number;
+    return true;
+  }
+  const std::int64_t edges = std::ssize(edge_slots_);
+  const std::int64_t count = std::min(survey.count - 3, has_missing() ? 2 * edges : kPatternEdges);
+  const double typical = std::sqrt(
+      std::inner_product(edge_contrasts_.begin(), edge_contrasts_.end(), edge_contrasts_.begin(), 0.0) /
+      edges);
+  // A lost pulse or a broken tooth must not outvote the pattern.
+  const double most = has_missing() ? 1 : 3 * typical;
+  const auto misfit = [&](std::int64_t edge, double weight, double enough) {
+    double sum = 0;
+    for (std::int64_t k = 1; k <= count && sum < enough; ++k) {
+      edge += survey.direction;
+      edge = edge == edges ? 0 : (edge < 0 ? edges - 1 : edge);
+      const double seen = contrast(interval(survey, k - 1), interval(survey, k), interval(survey, k + 1));
+      const double miss = std::min(std::abs(seen - weight * edge_contrasts_[edge]), most);
+      sum += miss * miss;
+    }
+    return sum;
+  };
+  const double without = misfit(0, 0, std::numeric_limits<double>::infinity());
+  double least = std::numeric_limits<double>::infinity();
+  std::int64_t best = 0;  // the table's edge for the survey's first interval
+  for (std::int64_t edge = 0; edge < edges; ++edge) {
+    if (const double sum = misfit(edge, 1, least); sum < least) {
+      least = sum;
+      best = edge;
+    }
+  }
+  state_.shift = edge_slots_[best] - lower_edge(survey, 0);
+  return least < 0.8 * without;
+}
+
+// Each step's share of the line around it, over many lines. The line is taken half a step either way and
+// averaged, so that it is centred on the step and a changing speed cancels.
+void Graduation::learn_duty(const Survey& survey) {
+  const std::int64_t steps = steps_per_line_;
+  const std::int64_t half = steps / 2;
+  const auto line_from = [&](std::int64_t k) {
+    return static_cast<double>(survey.times[k + steps] - survey.times[k]);
+  };
+  const auto steady = [&](std::int64_t k) {
+    const double early = line_from(k - half);
+    return early > 0 && std::abs(line_from(k - half + 1) - early) < 0.5 * early / steps + 2;
+  };
+  std::int64_t end = std::min(survey.count, kDutyEdges) - half - 1;
+  // An odd edge lost would swap the steps, so a long enough first stretch is used alone.
+  std::int64_t first_fault = half;
+  while (first_fault < end && steady(first_fault)) {
+    ++first_fault;
+  }
+  end = first_fault >= 32 * steps && steps == 2 ? first_fault : end;
+
+  std::array<double, 4> widths{};
+  std::array<double, kDutyEdges / 2> shares{};
+  for (std::int64_t start = half; start < half + steps; ++start) {
+    std::int64_t count = 0;
+    for (std::int64_t k = start; k < end; k += steps) {
+      if (steady(k)) {
+        shares[count++] = 2 * interval(survey, k) / (line_from(k - half) + line_from(k - half + 1));
+      }
+    }
+    if (count < 2) {
+      return;
+    }
+    widths[floor_mod(lower_edge(survey, start) + state_.shift, steps)] =
+        std::max(trimmed_mean(shares.data(), count), 0.01);
+  }
+  const double scale = steps / std::accumulate(widths.begin(), widths.end(), 0.0);
+  double offset = 0;
+  for (std::int64_t place = 0; place < period_; ++place) {
+    offset = place % steps == 0 ? 0 : offset;
+    offsets_[place] = offset;
+    offset += widths[place % steps] * scale - 1;
+  }
+  state_.uneven = true;
+}
+
+// The joint is the interval that differs from its neighbours in the same way on every turn.
+void Graduation::learn_joint(const Survey& survey) {
+  const auto step_time = [&](std::int64_t k) {
+    return interval(survey, k) / width(lower_edge(survey, k), 1);
+  };
+  double excess = 0;
+  std::int64_t joint = 0;
+  for (std::int64_t k = 2; k < std::min(period_ + 2, survey.count - 3); ++k) {
+    std::array<double, 3> turns{};
+    std::size_t seen = 0;
+    for (std::int64_t at = k; at < survey.count - 3 && seen < turns.size(); at += period_) {
+      turns[seen++] =
+          contrast(step_time(at - 2), step_time(at), step_time(at + 2)) * width(lower_edge(survey, at), 1);
+    }
+    double agreed = std::max(std::min(turns[0], turns[1]), std::min(std::max(turns[0], turns[1]), turns[2]));
+    agreed = seen == 1 ? turns[0] : agreed;
+    // A short joint makes its neighbours look long, but by less than a factor of the same size.
+    const auto oddness = [](double value) { return value > 0 ? value : -value / std::max(1 + value, 0.01); };
+    if (oddness(agreed) > oddness(excess)) {
+      excess = agreed;
+      joint = lower_edge(survey, k);
+    }
+  }
+  const double scale = period_ / (period_ + excess);
+  const auto at = static_cast<std::int64_t>(slot(joint));
+  for (std::int64_t place = 0; place < period_; ++place) {
+    offsets_[place] = (place + offsets_[place] + (place > at ? excess : 0)) * scale - place;
+  }
+  state_.uneven = true;
+}
+
+}  // namespace gearkin

@@ -1,0 +1,96 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "core/base/fraction.hpp"
+#include "core/model/rig.hpp"
+
+namespace gearkin {
+
+// The times of one run's first edges, from which a graduation is learned.
+struct Survey {
+  const std::int64_t* times;
+  std::int64_t count;
+  std::int64_t number;  // of the first edge
+  std::int32_t direction;
+  bool indexed;
+  std::int64_t index_number;  // of the edge that follows an index pulse
+};
+
+// Where an encoder's edges really lie: unequal duty and phase, line errors, a joint, missing slots.
+// Edge n lies at n + offset(n) steps.
+class Graduation {
+ public:
+  explicit Graduation(const Encoder& encoder);
+
+  // How many edges `learn` wants; 0 for an ideal encoder.
+  [[nodiscard]] std::int64_t edges_to_learn() const { return wanted_; }
+
+  // Finds where in its table the encoder stands, and measures what no table gives.
+  void learn(const Survey& survey);
+
+  [[nodiscard]] bool uneven() const { return state_.uneven; }
+  [[nodiscard]] bool has_missing() const { return !absent_.empty(); }
+  [[nodiscard]] bool unaligned() const { return state_.unaligned; }
+  // It depends on where in its turn the encoder stands.
+  [[nodiscard]] bool has_table() const { return period_ > steps_per_line_; }
+
+  // Edges are counted along the direction of travel: step = direction * edge number.
+  [[nodiscard]] double offset(std::int64_t step, std::int32_t direction) const {
+    return state_.uneven ? direction * offsets_[slot(direction * step)] : 0.0;
+  }
+  [[nodiscard]] double width(std::int64_t step, std::int32_t direction) const {
+    return 1 + offset(step + 1, direction) - offset(step, direction);
+  }
+  [[nodiscard]] bool missing(std::int64_t step) const { return has_missing() && absent_[slot(step)] != 0; }
+
+  void clear() { state_ = {}; }
+
+  void visit(auto& archive) {
+    archive("uneven", state_.uneven, "unaligned", state_.unaligned, "shift", state_.shift, "offsets",
+            offsets_);
+    archive.require(std::ssize(offsets_) == (period_ == 1 ? 0 : period_) && (!state_.uneven || period_ > 1));
+  }
+
+ private:
+  struct State {
+    bool uneven = false;
+    bool unaligned = false;  // the calibration did not fit the edges, and is not applied
+    std::int64_t shift = 0;  // the table's slot of edge 0
+  };
+
+  // A division for every edge would cost more than all the rest, so the latest turn's start is remembered.
+  [[nodiscard]] std::size_t slot(std::int64_t number) const {
+    const std::int64_t place = number + state_.shift;
+    if (power_of_two_) {
+      return static_cast<std::size_t>(place & (period_ - 1));
+    }
+    if (static_cast<std::uint64_t>(place - turn_start_) >= static_cast<std::uint64_t>(period_)) {
+      turn_start_ = place - floor_mod(place, period_);
+    }
+    return static_cast<std::size_t>(place - turn_start_);
+  }
+
+  void lay_out_missing(const Encoder& encoder);
+  void lay_out_calibration(const Encoder& encoder);
+  bool align(const Survey& survey);
+  void learn_duty(const Survey& survey);
+  void learn_joint(const Survey& survey);
+
+  std::int64_t steps_per_line_;
+  std::int64_t period_;
+  bool power_of_two_;
+  bool joint_;
+  bool calibrated_;
+  bool indexed_;
+  std::int64_t wanted_ = 0;
+  std::vector<double> offsets_;           // by slot
+  std::vector<std::uint8_t> absent_;      // by slot
+  std::vector<std::int64_t> edge_slots_;  // by edge of the table
+  std::vector<double> edge_contrasts_;    // each interval against its two neighbours
+  State state_;
+  mutable std::int64_t turn_start_ = 0;
+};
+
+}  // namespace gearkin

@@ -1,0 +1,222 @@
+#include "core/encoder/interpolator.hpp"
+
+#include <cstring>
+
+#include "core/encoder/pulse_repair.hpp"
+#include "core/kernels/scalar.hpp"
+
+namespace gearkin {
+
+namespace {
+
+constexpr std::int64_t kScanEdges = 16384;
+constexpr std::int64_t kHistory = PulseRepair::kSideIntervals + 2;
+
+Bending choose_bending(const Encoder& encoder, double stride) {
+  // Bending moves a sample by at most a sixteenth of the change; under 1e-7 rad that is not worth the noise.
+  const double dead_zone = 16e-7 / kTurnRad * encoder.steps();
+  // Several samples within one input step would show a straight line's error as a pattern: always bend then.
+  return {dead_zone, stride < 1 ? 1e9 : 0.25};
+}
+
+}  // namespace
+
+Interpolator::Interpolator(const Encoder& encoder, std::int64_t backlog, double stride)
+    : track_(encoder, kInput, backlog), bending_(choose_bending(encoder, stride)), nominal_(stride) {}
+
+void Interpolator::abandon() {
+  track_.abandon();
+  state_ = {};
+}
+
+void Interpolator::clear() {
+  track_.clear();
+  state_ = {};
+}
+
+void Interpolator::open(std::int64_t first) {
+  state_ = {.running = true, .first = first, .cursor = first, .next = first + 1};
+  track_.times().drop_before(first);
+  track_.pass_missing(first);
+}
+
+// Goes on after a closed stretch, if the run does.
+bool Interpolator::reopen() {
+  for (std::int64_t edge = state_.next; edge < state_.resume; ++edge) {
+    track_.pass_missing(edge);
+  }
+  if (state_.resume > state_.next) {
+    track_.note(Interruption::stall);
+  }
+  if (state_.resume >= track_.run_end()) {
+    return false;
+  }
+  open(state_.resume);
+  return true;
+}
+
+Interpolator::Reach Interpolator::seek(std::int64_t time, const Call& call) {
+  Queue<std::int64_t>& times = track_.times();
+  for (;;) {
+    if (!state_.running) {
+      if (!track_.begin_run(call.last, call.journal)) {
+        const bool none = times.empty() && time < track_.channel().horizon;
+        return call.last || none ? Reach::outside : Reach::wait;
+      }
+      open(times.head());
+    }
+    if (state_.cursor == state_.first) {
+      const bool begun = state_.first < times.tail();
+      if (time < (begun ? times[state_.first] : track_.channel().horizon)) {
+        return Reach::outside;
+      }
+    }
+    if (top() > state_.cursor && time < times[top()]) {
+      return Reach::inside;
+    }
+    state_.cursor = std::max(state_.cursor, top());
+    times.drop_before(state_.cursor - kHistory);
+    if (state_.closed) {
+      state_.running = reopen();
+    } else if (!extend(call)) {
+      return Reach::wait;
+    }
+  }
+}
+
+std::int64_t Interpolator::first_irregular(std::int64_t count, const Kernels& kernels) const {
+  const std::int64_t* const edge = track_.times().at(state_.next);
+  if (!track_.graduation().uneven()) {
+    const Channel& channel = track_.channel();
+    if (state_.next < channel.steady_from) {
+      return kernels.first_irregular(edge, std::min(count, channel.steady_from - state_.next));
+    }
+    return state_.next < channel.steady_end ? std::min(count, channel.steady_end - state_.next)
+                                            : kernels.first_irregular(edge, count);
+  }
+  const std::int64_t step = track_.step(state_.next);
+  double offset = track_.offset(step);
+  double width_before = track_.width(step - 1);
+  for (std::int64_t k = 0; k < count; ++k) {
+    const double next_offset = track_.offset(step + k + 1);
+    const double width = 1 + next_offset - offset;
+    const double before = static_cast<double>(edge[k] - edge[k - 1]) * width;
+    const double after = static_cast<double>(edge[k + 1] - edge[k]) * width_before;
+    if (2 * after > 3 * before + 4 || 2 * before > 3 * after + 4) {
+      return k;
+    }
+    offset = next_offset;
+    width_before = width;
+  }
+  return count;
+}
+
+// Returns false if nothing can be decided until more edges arrive.
+bool Interpolator::extend(const Call& call) {
+  const std::int64_t end = track_.run_end();
+  const bool ended = track_.run_ends() || call.last;
+  const std::int64_t count = std::min(end - 1 - state_.next, kScanEdges);
+  if (count <= 0) {
+    if (ended) {
+      // A lone interval has nothing to vouch for it.
+      state_.next += state_.next > state_.first + 1 ? 1 : 0;
+      state_.closed = true;
+      state_.resume = end;
+    }
+    return ended;
+  }
+  if (const std::int64_t regular = first_irregular(count, call.kernels); regular > 0) {
+    state_.next += regular;
+    return true;
+  }
+  if (end < state_.next + PulseRepair::kLookAhead && !ended) {
+    return false;
+  }
+  mend(std::min(end, state_.next + PulseRepair::kLookAhead), call);
+  return true;
+}
+
+void Interpolator::mend(std::int64_t end, const Call& call) {
+  Queue<std::int64_t>& times = track_.times();
+  const std::int64_t first = std::max(state_.first, times.head());
+  if (is_jitter(track_, first, state_.next, end)) {
+    ++state_.next;
+    return;
+  }
+  const std::optional<PulseRepair> repair = plan_pulse_repair(track_, first, state_.next, end);
+  if (!repair) {
+    state_.closed = true;
+    state_.resume = state_.next + 1;
+    return;
+  }
+
+  if (repair->lost > 0) {
+    call.journal.add(Fault{kInput, FaultKind::lost, call.clock.seconds(repair->lost_time), repair->lost});
+  }
+  if (repair->extra > 0) {
+    call.journal.add(Fault{kInput, FaultKind::extra, call.clock.seconds(repair->extra_time), repair->extra});
+  }
+  // The few edges before the repair give way, since there may be millions after it.
+  const std::int64_t added = repair->steps - (repair->to - repair->from);
+  const std::int64_t head = times.head();
+  times.grow_front(std::max<std::int64_t>(added, 0));
+  std::memmove(times.at(head - added), times.at(head), sizeof(std::int64_t) * (repair->from + 1 - head));
+  std::copy_n(repair->times.begin(), repair->steps, times.at(repair->from + 1 - added));
+  times.drop_before(head - added);
+  track_.add_steps(added);
+  state_.first -= added;
+  state_.cursor -= added;
+  state_.next = repair->to;
+  track_.channel().steady_end = 0;
+}
+
+void Interpolator::locate_one(std::int64_t time, std::int64_t origin, double& whole, double& part) {
+  const Queue<std::int64_t>& times = track_.times();
+  const std::int64_t head = times.head();
+  const std::int64_t guess = state_.cursor + static_cast<std::int64_t>(nominal_);
+  const std::int64_t edge =
+      head + find_edge(times.at(head), state_.cursor - head, top() - head, guess - head, time);
+  const std::int64_t step = track_.step(edge);
+  const double offset = track_.offset(step);
+  const double next_offset = track_.offset(step + 1);
+  const double width = 1 + next_offset - offset;
+  const auto interval = [&](std::int64_t from) { return static_cast<double>(times[from + 1] - times[from]); };
+  const double during = interval(edge);
+  double before = during;
+  double after = during;
+  if (edge > state_.first && !(state_.closed && edge + 1 == top())) {
+    before = interval(edge - 1) * (width / (1 + offset - track_.offset(step - 1)));
+    after = interval(edge + 1) * (width / (1 + track_.offset(step + 2) - next_offset));
+  }
+  state_.cursor = edge;
+  whole = static_cast<double>(step - origin);
+  part =
+      offset + width * part_of_step(static_cast<double>(time - times[edge]), before, during, after, bending_);
+}
+
+void Interpolator::locate(const std::int64_t* times, std::int64_t count, std::int64_t origin, double* whole,
+                          double* part, const Call& call) {
+  const Queue<std::int64_t>& edges = track_.times();
+  // The kernel needs even steps, and an interval on either side.
+  std::int64_t k = 0;
+  while (k < count && (k == 0 || state_.cursor == state_.first || track_.graduation().uneven())) {
+    locate_one(times[k], origin, whole[k], part[k]);
+    ++k;
+  }
+  const std::int64_t last = state_.next - 1;
+  std::int64_t inner = count;
+  while (inner > k && times[inner - 1] >= edges[last - 1]) {
+    --inner;
+  }
+  if (inner > k) {
+    const std::int64_t base = state_.cursor - 1;
+    const Location location{edges.at(base), last - base, static_cast<double>(track_.step(base) - origin),
+                            nominal_, bending_};
+    state_.cursor = base + call.kernels.locate(location, times + k, inner - k, whole + k, part + k);
+  }
+  for (k = std::max(k, inner); k < count; ++k) {
+    locate_one(times[k], origin, whole[k], part[k]);
+  }
+}
+
+}  // namespace gearkin

@@ -1,0 +1,76 @@
+#pragma once
+
+#include "core/encoder/track.hpp"
+#include "core/model/call.hpp"
+
+namespace gearkin {
+
+// Tells an encoder's position at any time, from its edges. It checks the intervals just
+// ahead of the reader, repairs them where it can, and otherwise ends the stretch and begins another.
+class Interpolator {
+ public:
+  enum class Reach : std::uint8_t { inside, outside, wait };
+
+  // It will be asked at about every `stride` steps.
+  Interpolator(const Encoder& encoder, std::int64_t backlog, double stride);
+
+  [[nodiscard]] Track& track() { return track_; }
+  [[nodiscard]] const Track& track() const { return track_; }
+
+  // Moves on to `time`, which is no earlier than any before it.
+  Reach seek(std::int64_t time, const Call& call);
+
+  // After `inside`: every time from that one to before this can be located.
+  [[nodiscard]] std::int64_t limit() const { return track_.times()[top()]; }
+
+  // Writes the positions of `times`, counted from the step `origin`.
+  void locate(const std::int64_t* times, std::int64_t count, std::int64_t origin, double* whole, double* part,
+              const Call& call);
+
+  // The whole step of the time last sought or located.
+  [[nodiscard]] std::int64_t step() const { return track_.step(state_.cursor); }
+
+  void abandon();
+  void clear();
+
+  void visit(auto& archive) {
+    archive("track", track_, "running", state_.running);
+    const Queue<std::int64_t>& times = track_.times();
+    if (!archive.in_flight("closed", state_.closed, "first", state_.first, "cursor", state_.cursor, "next",
+                           state_.next, "resume", state_.resume)) {
+      state_ = {
+          .running = state_.running, .first = times.head(), .cursor = times.head(), .next = times.head() + 1};
+    }
+    archive.require(!state_.running || (times.head() <= state_.cursor && state_.first <= state_.cursor &&
+                                        state_.cursor <= times.tail() && state_.next <= times.tail() + 1));
+  }
+
+ private:
+  // Edges are named by their running index; an interval by the edge before it.
+  struct State {
+    bool running = false;
+    bool closed = false;  // the stretch ends at edge next - 1
+
+    std::int64_t first = 0;   // the stretch's first edge
+    std::int64_t cursor = 0;  // the last edge known to be at or before the time sought
+    std::int64_t next = 0;    // the first interval not yet found regular
+    std::int64_t resume = 0;  // where the stretch after a closed one begins
+  };
+
+  // In an open stretch, a repair may still change edge `next`, and a position needs the interval after it.
+  [[nodiscard]] std::int64_t top() const { return state_.next - (state_.closed ? 1 : 2); }
+
+  void open(std::int64_t first);
+  bool reopen();
+  bool extend(const Call& call);
+  [[nodiscard]] std::int64_t first_irregular(std::int64_t count, const Kernels& kernels) const;
+  void mend(std::int64_t end, const Call& call);
+  void locate_one(std::int64_t time, std::int64_t origin, double& whole, double& part);
+
+  Track track_;
+  Bending bending_;
+  double nominal_;
+  State state_;
+};
+
+}  // namespace gearkin

@@ -1,0 +1,93 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+
+#include "core/model/call.hpp"
+
+namespace gearkin {
+
+// Turns both channels' raw counter values into ticks since one origin: unwrapped, and less each one's delay.
+// It is a small value, so a block is first tried on a copy, and a refused block changes nothing.
+class Timebase {
+ public:
+  explicit Timebase(const Rig& rig);
+
+  // The time of the channel's next value. Throws InputError if it goes backwards or out of range.
+  std::int64_t next(Side side, std::int64_t raw) {
+    Counter& counter = state_.counters[side];
+    const auto value = static_cast<std::uint64_t>(raw);
+    const std::uint64_t ticks = (value - static_cast<std::uint64_t>(counter.raw)) & masks_[side];
+    if (counter.seen == 0 || counter.hidden != 0 || value > masks_[side] ||
+        ticks >= static_cast<std::uint64_t>(kLatest - counter.time)) {
+      return next_unusual(side, raw);
+    }
+    counter.time += static_cast<std::int64_t>(ticks);
+    counter.raw = raw;
+    ++counter.seen;
+    return counter.time - delays_[side];
+  }
+
+  // Moves on over a block, with the checks of `next`.
+  void check(Side side, std::span<const std::int64_t> raw, const Kernels& kernels);
+
+  // The same, and writes its times. Returns how many intervals from the first on are known to be regular.
+  std::int64_t convert(Side side, std::span<const std::int64_t> raw, std::int64_t* times,
+                       const Kernels& kernels);
+
+  // Moves on to a moment without an edge, unless the channel is past it. Returns the channel's time.
+  std::int64_t idle(Side side, std::int64_t raw);
+
+  // `tried` is a copy that has moved on over a block read at `host_s`. Wraps that the host's clock shows and
+  // the values do not are put before the block's first value.
+  void follow_host(const Timebase& tried, double host_s);
+
+  [[nodiscard]] const Clock& clock() const { return clock_; }
+
+  // Forgets the origin, for a clock that starts again.
+  void restart() {
+    state_ = {};
+    clock_.origin = 0;
+  }
+
+  void visit(auto& archive) {
+    archive("origin", clock_.origin, "first", state_.first, "counters", state_.counters);
+  }
+
+ private:
+  // Times stay within this of the origin, so that their differences and small multiples cannot overflow.
+  static constexpr std::int64_t kLatest = std::int64_t{1} << 60;
+
+  struct Counter {
+    std::int64_t seen = 0;
+    std::int64_t raw = 0;
+    std::int64_t time = 0;    // before the delay is taken off
+    std::int64_t hidden = 0;  // ticks of whole wraps to add at the next value
+    bool timed = false;       // the host's clock read host_s when the time was host_time
+    double host_s = 0;
+    std::int64_t host_time = 0;
+
+    void visit(auto& archive) {
+      archive("seen", seen, "raw", raw, "time", time, "hidden", hidden, "timed", timed, "host_s", host_s,
+              "host_time", host_time);
+    }
+  };
+  struct State {
+    std::int64_t first = 0;  // the raw value at time 0
+    std::array<Counter, 2> counters;
+  };
+
+  std::int64_t next_unusual(Side side, std::int64_t raw);
+  bool leap(Side side, std::span<const std::int64_t> raw, std::uint64_t step_bits);
+  [[nodiscard]] std::int64_t step(Side side, std::int64_t raw);
+  [[nodiscard]] std::int64_t first_time(Side side, std::int64_t raw);
+
+  Clock clock_;
+  std::array<int, 2> bits_{};
+  std::array<std::uint64_t, 2> masks_{};
+  std::array<std::int64_t, 2> delays_{};
+  State state_;
+};
+
+}  // namespace gearkin

@@ -1,0 +1,65 @@
+#pragma once
+
+#include "core/encoder/interpolator.hpp"
+#include "core/error/sample_line.hpp"
+
+namespace gearkin {
+
+// The front end for edges. It finds the input's position at each output edge, cuts the stream into runs and
+// segments, and hands the samples to a sink. No decision depends on how much has arrived beyond a
+// fixed look-ahead, which is what makes the result independent of chunking.
+class Meter {
+ public:
+  // The sink reads up to `history` samples before a block.
+  Meter(const Train& train, std::int64_t history);
+
+  [[nodiscard]] Track& track(Side side) { return side == kInput ? input_.track() : output_; }
+  [[nodiscard]] const Track& track(Side side) const { return side == kInput ? input_.track() : output_; }
+
+  // Measures as far as the edges allow. Returns the channel that it waits for.
+  Side measure(SampleSink& sink, const Call& call);
+
+  // Measures all that is left, and forgets the edges. It is the last call.
+  void drain(SampleSink& sink, const Call& call);
+
+  // Drops a channel's waiting edges.
+  void abandon(Side side);
+  void clear();
+
+  void visit(auto& archive) {
+    archive("input", input_, "output", output_, "line", line_, "reading", state_.reading, "running",
+            state_.running, "anchored", state_.anchored, "forward", state_.forward, "origin", state_.origin,
+            "flank", state_.flank, "next", state_.next, "fresh", state_.fresh);
+    archive.require(state_.flank <= kReverse);
+  }
+
+ private:
+  struct State {
+    bool reading = false;                       // an output run has begun
+    bool running = false;                       // the sample line holds a run
+    bool anchored = false;                      // the segment has its origin and its sense
+    std::array<std::int32_t, 2> forward{1, 1};  // each encoder's direction on the forward flank
+    SampleLine::Origin origin;
+    Flank flank = kForward;
+    std::int64_t next = 0;  // the run's first sample that the sink has not had
+    bool fresh = true;      // it has had none of them
+  };
+
+  bool next_output_edge(const Call& call);
+  bool begin_run(std::int64_t time, SampleSink& sink, const Call& call);
+  [[nodiscard]] bool keeps_level(double error, std::int64_t position, bool stopping) const;
+  [[nodiscard]] bool was_stopping(const SampleSink& sink) const;
+  double index_among(Side side, const SampleBlock& block);
+  [[nodiscard]] SampleLine::Origin origin_on(Flank flank) const;
+  void pass_on(bool ends, std::int64_t trim, SampleSink& sink, const Call& call);
+  void end_run(Interruption interruption, SampleSink& sink, const Call& call);
+
+  const Train* train_;
+  Interpolator input_;
+  Track output_;
+  std::int64_t guard_;  // samples left out on either side of a reversal, where the flanks are not yet loaded
+  SampleLine line_;
+  State state_;
+};
+
+}  // namespace gearkin

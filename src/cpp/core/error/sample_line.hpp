@@ -1,0 +1,87 @@
+#pragma once
+
+#include "core/encoder/interpolator.hpp"
+#include "core/error/output_repair.hpp"
+#include "core/model/samples.hpp"
+
+namespace gearkin {
+
+// The latest samples of one run. Each output edge becomes the input's position at its time, and from that
+// the error. Lost and extra output pulses are repaired here, where the error can vouch for the repair.
+class SampleLine {
+ public:
+  static constexpr std::int64_t kBlock = 512;
+
+  // What the positions of a run count from.
+  struct Origin {
+    std::int64_t input_step = 0;
+    std::int64_t output_step = 0;
+    double error = 0;
+
+    void visit(auto& archive) {
+      archive("input_step", input_step, "output_step", output_step, "error", error);
+    }
+  };
+
+  SampleLine(const Train& train, std::int64_t history);
+
+  // The next sample will be the output's `step`.
+  void begin(const Origin& origin, std::int64_t step);
+
+  // Takes up to kBlock output edges, all within the input's reach.
+  void append(const std::int64_t* times, std::int64_t count, Interpolator& input, const Track& output,
+              const Call& call);
+
+  // Decides every jump that can be decided. Returns the sample before which nothing will change any more.
+  std::int64_t mend(bool ends, Track& output, const Call& call);
+
+  // Nothing before `sample` is needed any more, but for the history.
+  void release(std::int64_t sample);
+
+  // The samples from `from` to before `end`.
+  [[nodiscard]] SampleBlock block(std::int64_t from, std::int64_t end) const;
+
+  // Samples are named by a running index, from 0 in each run.
+  [[nodiscard]] std::int64_t first() const { return state_.first; }
+  [[nodiscard]] std::int64_t end() const { return error_.tail(); }
+  [[nodiscard]] std::int64_t position(std::int64_t sample) const { return sample + state_.position; }
+  [[nodiscard]] const Queue<std::int64_t>& times() const { return times_; }
+  [[nodiscard]] const Queue<double>& error() const { return error_; }
+
+  void clear();
+
+  void visit(auto& archive) {
+    archive("times", times_, "whole", whole_, "part", part_, "error", error_, "origin", state_.origin,
+            "position", state_.position, "first", state_.first, "checked", state_.checked);
+    archive.in_flight("last_defect", state_.last_defect);
+    archive.require(times_.tail() == end() && whole_.tail() == end() && part_.tail() == end() &&
+                    state_.checked <= end() + 1 && error_.head() <= state_.checked);
+  }
+
+ private:
+  struct State {
+    Origin origin;
+    std::int64_t position = 0;  // of sample 0, in output steps from the origin
+    std::int64_t first = 0;
+    std::int64_t checked = 1;  // the first sample that may still be a jump
+    LastDefect last_defect;
+  };
+
+  void evaluate(std::int64_t from, const Track& output, const Call& call);
+  [[nodiscard]] std::int64_t missing_before(std::int64_t sample, const Track& output) const;
+  void apply(const OutputRepair& repair, Track& output, const Call& call);
+  void resize(std::int64_t end);
+
+  const Train* train_;
+  std::int64_t history_;
+  std::int64_t look_ahead_;
+  Queue<std::int64_t> times_;
+  Queue<double> whole_;  // the input's position: whole steps from the origin,
+  Queue<double> part_;   // and the rest
+  Queue<double> error_;  // in input steps
+  State state_;
+  std::int64_t anchor_ = 0;  // the latest one used, and its ideal input position
+  Fraction::Product anchor_ideal_{0, 0};
+};
+
+}  // namespace gearkin

@@ -1,0 +1,52 @@
+#include "core/judge/backlash.hpp"
+
+#include <cmath>
+
+namespace gearkin {
+
+namespace {
+
+void add_centre_distance(Result& result, const Train& train) {
+  for (const Cycle& cycle : train.cycles) {
+    if (!std::isnan(cycle.backlash_rad)) {
+      result["centre_distance_offset_um"] =
+          (result["backlash_rad"] - cycle.backlash_rad) * cycle.centre_um_per_rad;
+    }
+  }
+}
+
+}  // namespace
+
+void add_backlash(Result& result, const Separation& forward, const Separation& reverse, const Train& train) {
+  // The output lags in either direction, so the two errors add up to minus the play.
+  result["backlash_rad"] = -(forward.level() + reverse.level()) * train.rad_per_step;
+
+  // Sooner or later the shafts' tightest places meet, and so do their widest.
+  result["backlash_variation_rad"] = 0;
+  for (std::size_t source = 0; source < forward.window().sources.size(); ++source) {
+    Range play;
+    for (std::uint32_t k = 0; k < 256; ++k) {
+      play.add(forward.waves().at(source, k << 24) + reverse.waves().at(source, 0 - (k << 24)));
+    }
+    result["backlash_variation_rad"] +=
+        forward.window().sources[source].is_turn() ? play.span() * train.rad_per_step : 0;
+  }
+
+  add_centre_distance(result, train);
+}
+
+void add_short_backlash(Result& result, const Separation& forward, const Window& reverse,
+                        const Train& train) {
+  double sum = 0;
+  for (std::size_t sample = 0; sample < reverse.size(); ++sample) {
+    sum += reverse.error[sample];
+    for (std::size_t source = 0; source < reverse.sources.size(); ++source) {
+      sum += forward.waves().at(source, 0 - reverse.sources[source].phases[sample]);
+    }
+  }
+  result["backlash_rad"] =
+      -(forward.level() + sum / static_cast<double>(reverse.size())) * train.rad_per_step;
+  add_centre_distance(result, train);
+}
+
+}  // namespace gearkin

@@ -1,0 +1,183 @@
+#include "core/judge/conclusion.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/base/text.hpp"
+#include "core/judge/backlash.hpp"
+#include "core/judge/cautions.hpp"
+#include "core/judge/defects.hpp"
+#include "core/judge/limits.hpp"
+#include "core/judge/ratio.hpp"
+#include "core/judge/single_flank.hpp"
+
+namespace gearkin {
+
+namespace {
+
+void add_totals(Result& result, const Evidence& evidence) {
+  const Train& train = evidence.train;
+  const Recorder::Totals totals = evidence.recorder.totals();
+  result.turns = static_cast<double>(totals.samples) / train.samples_per_turn;
+  result.nominal_ratio = train.reduction.value();
+  result.nominal_count = train.nominal;
+  if (!totals.counts.empty()) {
+    result.min_count = totals.counts.low;
+    result.max_count = totals.counts.high;
+    result.count_swing = totals.whole_swing;
+  }
+  if (totals.ticks > 0) {
+    result.speed_hz[kOutput] =
+        static_cast<double>(totals.steps) / train.samples_per_turn * train.rig.clock_hz / totals.ticks;
+  }
+}
+
+void add_journal(Result& result, const Evidence& evidence) {
+  const Journal& journal = evidence.journal;
+  for (const Side side : kSides) {
+    const Tally& tally = evidence.tallies[side];
+    const Journal::Channel& channel = journal.channel(side);
+    result.signal[side] = {tally.received, channel.lost,    channel.extra, tally.illegal,
+                           channel.gaps,   tally.reversals, tally.count};
+    result.faults.insert(result.faults.end(), journal.first_faults(side).begin(),
+                         journal.first_faults(side).end());
+  }
+  const auto when = [](const Fault& fault) {
+    return std::pair(!std::isnan(fault.time_s), std::isnan(fault.time_s) ? 0 : fault.time_s);
+  };
+  std::stable_sort(result.faults.begin(), result.faults.end(),
+                   [&](const Fault& a, const Fault& b) { return when(a) < when(b); });
+  result.spike_count = journal.spike_count();
+  result.spikes.assign(journal.tallest_spikes().begin(), journal.tallest_spikes().end());
+  std::stable_sort(result.spikes.begin(), result.spikes.end(),
+                   [](const Spike& a, const Spike& b) { return a.time_s < b.time_s; });
+}
+
+// One flank of the longest segment, from its samples to its figures.
+class FlankStudy {
+ public:
+  FlankStudy(const Evidence& evidence, Flank flank)
+      : train_(evidence.train),
+        record_(evidence.recorder.longest().flanks[flank]),
+        orientation_{flank == kForward ? 1.0 : -1.0, evidence.recorder.longest().index_turns},
+        swing_(record_.samples() > 1
+                   ? std::max(evidence.recorder.totals().error_swing[flank], record_.extremes().error.span())
+                   : kUnknown),
+        separation_(record_, train_) {}
+
+  // Of the slowest shaft. Rocking to and fro over the same teeth adds none.
+  [[nodiscard]] double turns() const {
+    const Window& window = separation_.window();
+    return std::min(static_cast<double>(window.size()), window.span) / train_.samples_per_slowest_turn;
+  }
+  // A record of exactly that many turns loses a sample or two at its ends.
+  [[nodiscard]] bool long_enough() const {
+    return turns() >= 0.99 * kFewestTurns && separation_.window().size() >= 4;
+  }
+  [[nodiscard]] const Separation& separation() const { return separation_; }
+  [[nodiscard]] RatioCheck ratio() const { return check_ratio(separation_, record_, train_); }
+
+  [[nodiscard]] FlankFigures plain_figures() const {
+    FlankFigures figures = blank_figures(train_);
+    figures.error = train_error(separation_.window(), swing_, train_);
+    return figures;
+  }
+
+  void diagnose(FlankFigures& figures, bool reverse, Result& result) {
+    const std::vector<Finding> findings = find_defects(separation_);
+    add_signatures(figures, separation_, orientation_, train_);
+    for (const Finding& found : findings) {
+      result.defects.push_back(describe_defect(found, separation_.window(), orientation_, train_));
+      result.defects.back().reverse = reverse;
+    }
+    for (std::size_t pair = 0; !reverse && pair < separation_.entangled().size(); ++pair) {
+      const auto [fast, slow] = separation_.entangled()[pair];
+      result.warnings.push_back(
+          {"ambiguous",
+           text("Shafts ", fast, " and ", slow,
+                " share some orders, because their tooth counts have a common "
+                "factor, and both have pitch errors. Their pitch figures are estimates. A master gear with "
+                "no factor in common gives exact ones.")});
+    }
+    if (const std::optional<Warning> warning = check_steadiness(separation_, record_, train_)) {
+      result.warnings.push_back(*warning);
+    }
+  }
+
+ private:
+  const Train& train_;
+  const FlankRecord& record_;
+  Orientation orientation_;
+  double swing_;
+  Separation separation_;
+};
+
+std::string shortfall(const char* what, double turns) {
+  return text(what, " holds ", std::floor(turns * 100) / 100,
+              " unbroken turns of the slowest shaft, and needs ", kFewestTurns,
+              " to be judged. Record longer; 7 or more tell the shafts apart well.");
+}
+
+void study(Result& result, const Evidence& evidence) {
+  FlankStudy first(evidence, kForward);
+  std::optional<FlankStudy> second;
+  if (evidence.recorder.longest().flanks[kReverse].samples() > 0) {
+    second.emplace(evidence, kReverse);
+  }
+  // A short move back to take up the play does not make the real run the reverse one.
+  const bool swapped = second && !first.long_enough() && second->turns() > first.turns();
+  FlankStudy& forward = swapped ? *second : first;
+  FlankStudy* const reverse = swapped ? &first : (second ? &*second : nullptr);
+
+  result.forward = forward.plain_figures();
+  const RatioCheck ratio =
+      forward.long_enough() ? forward.ratio() : check_ratio(evidence.recorder.totals(), evidence.train);
+  result.measured_ratio = ratio.measured;
+  result.speed_hz[kInput] = result.speed_hz[kOutput] * ratio.measured;
+  if (ratio.mismatch) {
+    result.warnings.push_back(*ratio.mismatch);
+  }
+  if (!forward.long_enough()) {
+    result.warnings.push_back({"too_short", shortfall("The record", forward.turns())});
+  }
+  if (ratio.mismatch || !forward.long_enough()) {
+    return;
+  }
+  forward.diagnose(result.forward, false, result);
+  if (reverse != nullptr && reverse->long_enough()) {
+    if (const std::optional<Warning> mismatch = reverse->ratio().mismatch) {
+      result.warnings.push_back(*mismatch);
+    } else {
+      reverse->diagnose(result.reverse.emplace(reverse->plain_figures()), true, result);
+      add_backlash(result, forward.separation(), reverse->separation(), evidence.train);
+    }
+  } else if (reverse != nullptr) {
+    result.warnings.push_back({"unmeasured", shortfall("The reverse flank", reverse->turns())});
+    add_short_backlash(result, forward.separation(), reverse->separation().window(), evidence.train);
+  }
+  std::stable_sort(result.defects.begin(), result.defects.end(), [](const Defect& a, const Defect& b) {
+    return std::abs(a.peak_rad) > std::abs(b.peak_rad);
+  });
+  add_diagnosis_warnings(result, evidence.train);
+  check_limits(result, evidence.train);
+}
+
+}  // namespace
+
+Result conclude(const Evidence& evidence) {
+  Result result;
+  add_totals(result, evidence);
+  add_journal(result, evidence);
+  add_signal_warnings(result, evidence);
+  study(result, evidence);
+  std::stable_partition(result.warnings.begin(), result.warnings.end(),
+                        [](const Warning& warning) { return warning.invalidates(); });
+  const bool broken = std::any_of(result.defects.begin(), result.defects.end(),
+                                  [](const Defect& defect) { return defect.kind == DefectKind::broken; });
+  if (result.warnings.empty() || !result.warnings.front().invalidates()) {
+    result.verdict = broken || !result.exceeded.empty() ? Verdict::fail : Verdict::pass;
+  }
+  return result;
+}
+
+}  // namespace gearkin

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "core/detect/defect_search.hpp"
+#include "core/judge/flank_figures.hpp"
+
+namespace gearkin {
+
+// Names the gear, as far as the evidence goes, and gives the defect's kind and sizes.
+Defect describe_defect(const Finding& found, const Window& window, const Orientation& orientation,
+                       const Train& train);
+
+}  // namespace gearkin

@@ -1,0 +1,189 @@
+#include "core/judge/flank_figures.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "core/judge/single_flank.hpp"
+
+namespace gearkin {
+
+namespace {
+
+constexpr std::size_t kMeshHarmonics = 6;
+constexpr std::int64_t kLowestGhost = 5;  // below that it is runout and ovality
+constexpr std::size_t kMostGhosts = 16;
+
+struct Described {
+  Signature signature;
+  std::complex<double> first_order;  // in radians: the error is twice the real source of this times the turn
+};
+
+Described describe(const Separation& separation, std::size_t source, double sense, double origin,
+                   const Train& train) {
+  const Cycle& cycle = *separation.window().sources[source].cycle;
+  const std::int64_t bins = cycle.bins;
+  const Separation::Share share = separation.share(source);
+  const std::int64_t shift = std::llround(turns_of(phase_of(origin)) * bins);
+  const auto on_the_gear = [&](const std::vector<double>& values) {
+    std::vector<double> turned(bins);
+    std::rotate_copy(values.begin(), values.begin() + floor_mod(sense > 0 ? shift : 1 - shift, bins),
+                     values.end(), turned.begin());
+    if (sense < 0) {
+      std::reverse(turned.begin(), turned.end());
+    }
+    for (double& value : turned) {
+      value *= train.rad_per_step;
+    }
+    return turned;
+  };
+  const Orders orders = separation.fourier(source).analyse(on_the_gear(share.bridged));
+  Described described{{on_the_gear(share.error), on_the_gear(share.spread), {0}}, orders[1]};
+  const bool mesh = cycle.kind == Cycle::kMesh;
+  const double highest = mesh ? std::max(0.5 / cycle.per_sample.value(), 1.0) : static_cast<double>(bins);
+  for (std::int64_t order = 1; 2 * order < bins && order <= highest; ++order) {
+    // A bin's mean shaves the high orders, by a factor that is known. The lowest come from the waves,
+    // unshaved.
+    const double half_turns = 0.5 * static_cast<double>(order) / bins;
+    const bool shaved = !cycle.exact_bins && !separation.waves().resolves(source, static_cast<int>(order));
+    const double gain = shaved ? kTurnRad * half_turns / phasor(phase_of(half_turns)).imag() : 1;
+    described.signature.orders_rad.push_back(2 * magnitude(orders[order]) * gain);
+  }
+  return described;
+}
+
+// How far the order is from a harmonic of a mesh on this shaft.
+std::int64_t from_mesh_order(std::int64_t order, const Cycle& shaft) {
+  std::int64_t least = order;
+  for (const Gear& gear : shaft.owners) {
+    if (gear.teeth > 1) {
+      least = std::min({least, order % gear.teeth, gear.teeth - order % gear.teeth});
+    }
+  }
+  return least;
+}
+
+// Orders far above their neighbours, other than mesh harmonics and the sidebands that runout gives those.
+std::vector<GhostOrder> find_ghosts(const std::vector<double>& orders, const Cycle& shaft, double swing_rad,
+                                    const Train& train) {
+  // Large errors modulate each other, which makes faint lines of its own.
+  const double least = std::max(0.1 * shaft.least_defect * train.rad_per_step, 5e-4 * swing_rad);
+  std::vector<GhostOrder> ghosts;
+  for (std::int64_t order = kLowestGhost; order < std::ssize(orders); ++order) {
+    if (orders[order] < least || from_mesh_order(order, shaft) <= 1) {
+      continue;
+    }
+    const std::int64_t around = std::min<std::int64_t>(order - 1, 16);
+    std::vector<double> near(orders.begin() + order - around,
+                             orders.begin() + std::min(order + around + 1, std::ssize(orders)));
+    const auto typical = near.begin() + std::ssize(near) * 2 / 3;
+    std::nth_element(near.begin(), typical, near.end());
+    if (orders[order] > 4 * *typical) {
+      ghosts.push_back({{}, shaft.number, order, orders[order]});
+      ghosts.back()["amplitude_um"] = orders[order] * shaft.um_per_rad;
+    }
+  }
+  std::stable_sort(ghosts.begin(), ghosts.end(), [](const GhostOrder& a, const GhostOrder& b) {
+    return a.amplitude_rad > b.amplitude_rad;
+  });
+  ghosts.resize(std::min(ghosts.size(), kMostGhosts));
+  return ghosts;
+}
+
+void add_mesh(FlankFigures& figures, const Separation& separation, std::size_t source, double sense,
+              const Train& train) {
+  const Cycle& cycle = *separation.window().sources[source].cycle;
+  const Signature signature = describe(separation, source, sense, 0, train).signature;
+  int at_this_rate = 0;
+  for (const Cycle* other : train.all(Cycle::kMesh)) {
+    if (other->step == cycle.step) {
+      figures.meshes[other->number].signature = signature;
+      ++at_this_rate;
+    }
+  }
+  if (at_this_rate > 1 || !separation.waves().resolves(source, 1)) {
+    return;
+  }
+  MeshFigures& mesh = figures.meshes[cycle.number];
+  const std::vector<double>& orders = signature.orders_rad;
+  for (std::size_t order = 1; order < orders.size() && order <= kMeshHarmonics; ++order) {
+    mesh.harmonics_rad.push_back(orders[order]);
+  }
+  mesh["ripple_um"] = orders.size() > 1 ? orders[1] * cycle.um_per_rad : kUnknown;
+}
+
+void add_shaft(FlankFigures& figures, const Separation& separation, std::size_t source, const Cycle& shaft,
+               const Orientation& orientation, const Train& train) {
+  const double origin = orientation.index_of(shaft);
+  Described described =
+      describe(separation, source, orientation.sense, std::isnan(origin) ? 0 : origin, train);
+  std::vector<double>& orders = described.signature.orders_rad;
+  for (std::int64_t order = 1; order < std::ssize(orders); ++order) {
+    orders[order] = from_mesh_order(order, shaft) == 0 ? 0 : orders[order];
+  }
+  ShaftFigures& own = figures.shafts[shaft.number];
+  own.signature = described.signature;
+  const std::vector<double>& error = own.signature.error_rad;
+  const std::vector<double>& spread = own.signature.spread_rad;
+  own.indexed = !std::isnan(origin);
+  own["spread_rad"] =
+      std::sqrt(std::inner_product(spread.begin(), spread.end(), spread.begin(), 0.0) / spread.size());
+  const bool resolved = separation.waves().resolves(source, 1) && orders.size() > 1;
+  if (shaft.alone && resolved) {
+    const auto [low, high] = std::minmax_element(error.begin(), error.end());
+    own["peak_to_peak_rad"] = *high - *low;
+    own["first_order_rad"] = 2 * magnitude(described.first_order);
+  }
+  for (GearFigures& gear : figures.gears) {
+    if (gear.shaft == shaft.number && resolved) {
+      add_gear_figures(gear, error, orientation.sense, train);
+      // In reverse, the eccentricity that put the output ahead puts it behind.
+      const std::complex<double> first = orientation.sense * described.first_order;
+      gear["eccentricity_um"] = 2 * magnitude(first) * gear.gear.um_per_rad;
+      gear["eccentricity_angle_rad"] = kTurnRad * turns_of(phase_of(-std::arg(first) / kTurnRad));
+    }
+  }
+  if (&shaft == &train.cycles[shaft.twin]) {
+    const std::vector<GhostOrder> ghosts =
+        find_ghosts(orders, shaft, figures.error["peak_to_peak_rad"], train);
+    figures.ghost_orders.insert(figures.ghost_orders.end(), ghosts.begin(), ghosts.end());
+  }
+}
+
+}  // namespace
+
+FlankFigures blank_figures(const Train& train) {
+  FlankFigures figures;
+  figures.meshes.resize(train.rig.meshes.size());
+  for (const Cycle& cycle : train.cycles) {
+    (cycle.kind == Cycle::kTurn ? figures.shafts.emplace_back().order : figures.meshes[cycle.number].order) =
+        cycle.order.value();
+  }
+  for (const Gear& gear : train.gears) {
+    GearFigures& own = figures.gears.emplace_back();
+    own.gear = gear;
+    own.shaft = train.cycles[gear.turn].number;
+    own.shared = std::count_if(train.gears.begin(), train.gears.end(), [&](const Gear& other) {
+                   return train.cycles[other.turn].twin == train.cycles[gear.turn].twin;
+                 }) > 1;
+  }
+  return figures;
+}
+
+void add_signatures(FlankFigures& figures, const Separation& separation, const Orientation& orientation,
+                    const Train& train) {
+  const std::vector<Window::Source>& sources = separation.window().sources;
+  for (std::size_t source = 0; source < sources.size(); ++source) {
+    if (!sources[source].is_turn()) {
+      add_mesh(figures, separation, source, orientation.sense, train);
+      continue;
+    }
+    for (const Cycle& shaft : train.cycles) {
+      if (shaft.twin == sources[source].cycle->twin) {
+        add_shaft(figures, separation, source, shaft, orientation, train);
+      }
+    }
+  }
+}
+
+}  // namespace gearkin

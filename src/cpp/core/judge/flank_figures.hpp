@@ -1,0 +1,29 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "core/judge/result.hpp"
+#include "core/separate/separation.hpp"
+
+namespace gearkin {
+
+// How a flank's travel lies on the gears. Both flanks are reported over the same angles.
+struct Orientation {
+  double sense = 1;                   // -1 in reverse
+  std::array<double, 2> index_turns;  // of each encoder
+
+  // Where the shaft's angle 0 is, in its turns from the first sample; unknown without an index.
+  [[nodiscard]] double index_of(const Cycle& turn) const {
+    return turn.encoder ? index_turns[*turn.encoder] : kUnknown;
+  }
+};
+
+// The rig's layout, with every figure unknown.
+FlankFigures blank_figures(const Train& train);
+
+// Fills in the shafts, meshes, gears and ghost orders.
+void add_signatures(FlankFigures& figures, const Separation& separation, const Orientation& orientation,
+                    const Train& train);
+
+}  // namespace gearkin

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "core/base/fraction.hpp"
+#include "core/base/range.hpp"
+#include "core/model/rig.hpp"
+
+namespace gearkin {
+
+// The stages of a rig compile to one table of cycles and the gears that own them. Whatever reads the table
+// need not know what kind of stage a row came from, or how the shafts follow each other.
+
+// Lengths are unknown without a module.
+struct Gear {
+  int number;          // 1 for z1
+  std::int64_t teeth;  // 0 for a pulley or a sealed drive
+  std::size_t turn;    // the row of its own turn
+  std::size_t mesh;    // the row of its teeth's engagement
+  std::size_t stage;
+  bool drives;
+  double module_mm = kUnknown;  // transverse
+  double reference_radius_mm = kUnknown;
+  double base_radius_mm = kUnknown;
+  double tip_roll_mm = kUnknown;
+  double um_per_rad = kUnknown;      // along the line of action, for a radian of the output
+  double arc_um_per_rad = kUnknown;  // the same on the reference circle
+};
+
+// Anything that repeats at an exact ratio to the output.
+struct Cycle {
+  enum Kind : std::uint8_t { kTurn, kMesh };
+
+  Kind kind;
+  std::size_t number;           // its place among the result's shafts or meshes
+  Fraction order;               // cycles per output turn
+  std::optional<Side> encoder;  // the one that turns with it
+  std::vector<Gear> owners;
+  double um_per_rad = kUnknown;  // of its largest owner
+  std::size_t twin = 0;          // the first row of this kind and order, which stands for them all
+  bool alone = true;             // there is no other such row
+  // Of the owners of all those rows; 0 if there are none.
+  std::int64_t fewest_teeth = 0;
+  std::int64_t most_teeth = 0;
+  // Where one mesh makes all the play: its nominal play at the output, and how far apart its axes are for
+  // each radian more.
+  double backlash_rad = kUnknown;
+  double centre_um_per_rad = kUnknown;
+
+  // How samples fall on it. A Train fills this in.
+  Fraction per_sample;      // cycles per sample
+  Phase step = 0;           // the same as a phase
+  double per_error = 0;     // cycles per input step, or 0 where the output encoder gives the phase
+  std::uint32_t bins = 0;   // centred on whole multiples of 1 / bins
+  bool exact_bins = false;  // samples fall on the bins' centres and nowhere else
+  double least_defect = 0;  // in input steps
+  double least_broken = kInfinity;
+};
+
+struct Kinematics {
+  // Throws RigError if a mesh is impossible.
+  explicit Kinematics(std::span<const Mesh> meshes);
+
+  [[nodiscard]] const Cycle& cycle_of(Side encoder) const;
+  [[nodiscard]] const Cycle* find(Cycle::Kind kind, std::size_t number) const;
+  [[nodiscard]] std::vector<const Cycle*> all(Cycle::Kind kind) const;
+
+  Fraction reduction;  // input turns per output turn
+  std::vector<Cycle> cycles;
+  std::vector<Gear> gears;
+  std::vector<Gear> pulleys;  // what has a name like a gear's, but no teeth
+};
+
+}  // namespace gearkin

@@ -1,0 +1,89 @@
+#include "core/model/geometry.hpp"
+
+#include <algorithm>
+
+#include "core/base/range.hpp"
+#include "core/base/turn.hpp"
+
+namespace gearkin {
+
+namespace {
+
+std::complex<double> direction(double angle_rad) { return phasor(phase_of(angle_rad / kTurnRad)); }
+
+double tangent(double angle_rad) {
+  const std::complex<double> point = direction(angle_rad);
+  return point.imag() / point.real();
+}
+
+double involute(double angle_rad) { return tangent(angle_rad) - angle_rad; }
+
+// The angle under a right angle at which a rising function reaches a value. Bisection on our own series,
+// because the C libraries' inverse functions differ in the last digit.
+double angle_where(double (*rising)(double), double value) {
+  double low = 0;
+  double high = kTurnRad / 4;
+  for (int bit = 0; bit < 54; ++bit) {
+    const double middle = (low + high) / 2;
+    (rising(middle) < value ? low : high) = middle;
+  }
+  return value >= 0 ? low : kUnknown;
+}
+
+}  // namespace
+
+PairGeometry pair_geometry(const Mesh& mesh) {
+  constexpr double kDegree = kTurnRad / 360;
+  const double normal = tangent(mesh.pressure_angle_deg * kDegree);
+  const std::complex<double> helix = direction(std::abs(mesh.helix_angle_deg) * kDegree);
+  const double module = 1 / helix.real();
+  const double transverse = angle_where(tangent, normal * module);
+  const std::complex<double> reference = direction(transverse);
+  const double shifts = mesh.driver_shift + mesh.driven_shift;
+  const auto all_teeth = static_cast<double>(mesh.driver + mesh.driven);
+  const double working = shifts == 0
+                             ? transverse
+                             : angle_where(involute, involute(transverse) + 2 * shifts * normal / all_teeth);
+  const std::complex<double> meshing = std::isnan(working) ? kUnknown : direction(working);
+  const double spread = reference.real() / meshing.real();
+  const double centres = all_teeth * module / 2 * spread;
+  const double shortening = shifts - all_teeth * module / 2 * (spread - 1);
+
+  const auto gear = [&](std::int64_t teeth, double shift) -> GearGeometry {
+    const double radius = teeth * module / 2;
+    const double base = radius * reference.real();
+    const double tip = radius + 1 + shift - shortening;
+    const double roll = tip > base ? std::sqrt(tip * tip - base * base) : kUnknown;
+    const double half_angle = (kTurnRad / 4 + 2 * shift * normal) / teeth + involute(transverse);
+    const double arc = 2 * tip * (half_angle - (roll / base - angle_where(tangent, roll / base)));
+    return {.teeth = teeth,
+            .shift = shift,
+            .reference_radius = radius,
+            .base_radius = base,
+            .working_radius = radius * spread,
+            .tip_radius = tip,
+            .tip_roll = roll,
+            .tip_thickness = arc / magnitude({1, helix.imag() * module * tip / radius}),
+            .least_shift = 1 - radius * reference.imag() * reference.imag()};
+  };
+  PairGeometry pair{.driver = gear(mesh.driver, mesh.driver_shift),
+                    .driven = gear(mesh.driven, mesh.driven_shift),
+                    .transverse_module = module,
+                    .transverse_angle_rad = transverse,
+                    .working_angle_rad = working,
+                    .base_helix_angle_rad = angle_where(tangent, helix.imag() * module * reference.real()),
+                    .centre_distance = centres,
+                    .line_of_action = centres * meshing.imag(),
+                    .base_pitch = kTurnRad / 2 * module * reference.real(),
+                    .overlap_ratio = mesh.helix_angle_deg == 0 ? 0 : kUnknown};
+  // No flank has an involute below its base circle, however far the mating tip reaches.
+  const double line = pair.line_of_action;
+  pair.transverse_ratio =
+      (std::min(pair.driver.tip_roll, line) + std::min(pair.driven.tip_roll, line) - line) / pair.base_pitch;
+  if (mesh.face_width_mm > 0 && mesh.module_mm > 0) {
+    pair.overlap_ratio = mesh.face_width_mm * helix.imag() / (kTurnRad / 2 * mesh.module_mm);
+  }
+  return pair;
+}
+
+}  // namespace gearkin

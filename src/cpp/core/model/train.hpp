@@ -1,0 +1,33 @@
+#pragma once
+
+#include "core/model/bounds.hpp"
+#include "core/model/cycles.hpp"
+
+namespace gearkin {
+
+// After a defect the error returns within this many tooth pitches.
+inline constexpr double kRecoveryPitches = 2.2;
+
+// A checked rig and all that follows from it. It never changes, so analyzers' copies share it.
+// The core counts in samples, which lie at equal steps of the output, and measures error in input steps.
+struct Train : Kinematics {
+  // Throws RigError, naming the key, unless an analyzer can be built for the rig.
+  explicit Train(Rig description);
+
+  Rig rig;
+  std::vector<Bound> bounds;
+  Fraction steps_per_sample;  // input steps per output step
+  double nominal = 0;         // the same as a float
+  double rad_per_step = 0;    // an input step as an angle of the output
+  std::int64_t samples_per_turn = 0;
+  double samples_per_slowest_turn = 0;
+  double finest_pitch = kInfinity;  // in samples
+  double coarsest_pitch = 0;
+  std::size_t window = 0;   // how many of the latest samples are kept whole
+  bool reversible = false;  // both encoders tell direction
+
+ private:
+  void size_turn(Cycle& turn) const;
+};
+
+}  // namespace gearkin

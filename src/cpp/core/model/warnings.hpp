@@ -1,0 +1,51 @@
+#pragma once
+
+#include <array>
+#include <string>
+#include <string_view>
+
+namespace gearkin {
+
+struct WarningKind {
+  std::string_view code;
+  std::string_view invalid_because;  // for a headline; empty if the verdict stands
+};
+
+// Every warning of the core, and whether a record that has it can support a verdict.
+inline constexpr auto kWarningKinds = std::to_array<WarningKind>({
+    {"too_short", "the record is too short"},
+    {"ratio_mismatch", "the measured ratio disagrees with the rig"},
+    {"index_mismatch", "the index pulse disagrees with the rig"},
+    {"channel_silent", "a channel fell silent"},
+    {"signal_uncertain", "the signal cannot be trusted"},
+    {"calibration_unaligned", "the calibration does not fit the encoder"},
+    {"unsteady", "the motion is too unsteady"},
+    {"unexplained_spike", "a spike belongs to no gear"},
+    {"limit_unmeasured", "a limit could not be measured"},
+    {"ambiguous"},
+    {"unmeasured"},
+    {"repaired"},
+    {"segmented"},
+    {"unpaired"},
+    {"no_module"},
+});
+
+struct Warning {
+  // A code that the table lacks does not compile.
+  struct Code {
+    consteval Code(const char* code) {
+      while (kWarningKinds.at(row).code != code) {
+        ++row;
+      }
+    }
+    std::size_t row = 0;
+  };
+
+  Code kind;
+  std::string message;
+
+  [[nodiscard]] std::string_view code() const { return kWarningKinds[kind.row].code; }
+  [[nodiscard]] bool invalidates() const { return !kWarningKinds[kind.row].invalid_because.empty(); }
+};
+
+}  // namespace gearkin

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+namespace gearkin {
+
+// A local feature of a shaft's average. Bins count on past the ends of the turn.
+struct Peak {
+  std::int64_t bin = 0;
+  std::int64_t first = 0;  // the first and the last bin that it disturbs
+  std::int64_t last = 0;
+  double height = 0;  // signed, above the straight line between its surroundings
+  double width = 0;   // at half height, in bins
+  double left = 0;    // that line at first - 1 and at last + 1
+  double right = 0;
+
+  [[nodiscard]] double base(std::int64_t at) const {
+    return left +
+           (right - left) * static_cast<double>(at - first + 1) / static_cast<double>(last - first + 2);
+  }
+};
+
+// An average over one turn, for reading round and round.
+class TurnCurve {
+ public:
+  // The `known` peaks are bridged and take no further source.
+  TurnCurve(std::vector<double> values, const std::vector<Peak>& known);
+
+  [[nodiscard]] std::int64_t size() const { return std::ssize(values_); }
+  [[nodiscard]] double operator[](std::int64_t bin) const { return values_[wrap(bin)]; }
+  [[nodiscard]] const std::vector<double>& values() const { return values_; }
+
+  // Sets the peak's base line, through the surroundings that belong to no known peak.
+  void lay_base(Peak& peak) const;
+
+ protected:
+  [[nodiscard]] std::int64_t wrap(std::int64_t bin) const {
+    while (bin < 0) {
+      bin += size();
+    }
+    while (bin >= size()) {
+      bin -= size();
+    }
+    return bin;
+  }
+  [[nodiscard]] double mean(std::int64_t first, std::int64_t last) const;
+
+  std::vector<double> values_;
+  std::vector<std::uint8_t> known_;
+  std::vector<double> sums_;  // running, from one turn before the first bin to one after the last
+};
+
+}  // namespace gearkin

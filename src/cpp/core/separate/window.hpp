@@ -1,0 +1,65 @@
+#pragma once
+
+#include <vector>
+
+#include "core/accumulate/flank_record.hpp"
+
+namespace gearkin {
+
+// A flank's latest samples, laid out for analysis.
+struct Window {
+  // One of the things that the error is split into: a mesh, or a shaft with all that turn at its speed.
+  struct Source {
+    const Cycle* cycle;
+    std::vector<std::uint32_t> phases;  // by sample, in 2^-32 of a cycle
+
+    std::vector<std::uint32_t> nearest;  // by sample: its bin
+    std::vector<double> counts;          // by bin: the samples that serve this source
+
+    [[nodiscard]] bool is_turn() const { return cycle->kind == Cycle::kTurn; }
+    [[nodiscard]] std::uint32_t bins() const { return cycle->bins; }
+    [[nodiscard]] std::uint32_t bin(std::size_t sample) const { return nearest[sample]; }
+  };
+
+  // Who may learn from a sample: every source, only the one whose defect it lies in, or none.
+  using Owner = std::uint8_t;
+  static constexpr Owner kEverySource = 255;
+  static constexpr Owner kNoSource = 254;
+
+  Window(const FlankRecord& record, const Train& train);
+
+  [[nodiscard]] std::size_t size() const { return error.size(); }
+  [[nodiscard]] bool serves(std::size_t sample, std::size_t source) const {
+    return owners[sample] == kEverySource || owners[sample] == source;
+  }
+
+  // Calls `visit(sample)` for every sample that serves the source.
+  void for_serving(std::size_t source, const auto& visit) const {
+    for (std::size_t run = 0; run + 1 < owner_changes.size(); ++run) {
+      if (serves(owner_changes[run], source)) {
+        for (std::size_t sample = owner_changes[run], end = owner_changes[run + 1]; sample < end; ++sample) {
+          visit(sample);
+        }
+      }
+    }
+  }
+
+  // The samples in these bins of the source lie in its defect, and serve no other source from now on.
+  void claim(std::size_t source, std::int64_t first_bin, std::int64_t last_bin);
+
+  // Meshes come first and faster shafts before slower: what several could claim goes to the first.
+  std::vector<Source> sources;
+  std::vector<double> error;
+  std::vector<double> place;  // the position, from -1 to 1 over the window
+  std::vector<Owner> owners;
+  std::vector<std::size_t> owner_changes;  // the first sample of each run with one owner, and the end
+  std::vector<std::size_t> starts;         // of the stretches, and the end
+  double span = 0;                         // of the positions, in samples
+  double middle = 0;
+};
+
+// Replaces the values of bins whose count is zero by a straight line between their neighbours, round the
+// turn.
+void fill_empty_bins(std::vector<double>& values, const std::vector<double>& counts);
+
+}  // namespace gearkin
