@@ -20,18 +20,18 @@ class Changes:
     def __len__(self) -> int:
         return self.times.size
 
-    def __getitem__(self, part: slice | NDArray[np.bool_] | NDArray[np.intp]) -> "Changes":
-        return Changes(self.times[part], self.codes[part])
+    def __getitem__(self, which: slice | NDArray[np.bool_] | NDArray[np.intp]) -> "Changes":
+        return Changes(self.times[which], self.codes[which])
 
 
 NOTHING = Changes(np.empty(0), np.empty(0, np.uint8))
 
 
 def joined(pieces: Iterable[Changes]) -> Changes:
-    parts = [piece for piece in pieces if len(piece)] or [NOTHING]
-    if len(parts) == 1:
-        return parts[0]
-    return Changes(np.concatenate([p.times for p in parts]), np.concatenate([p.codes for p in parts]))
+    filled = [piece for piece in pieces if len(piece)] or [NOTHING]
+    if len(filled) == 1:
+        return filled[0]
+    return Changes(np.concatenate([p.times for p in filled]), np.concatenate([p.codes for p in filled]))
 
 
 def in_blocks(
@@ -69,6 +69,6 @@ def _side_by_side(*streams: Iterator[Changes]) -> Iterator[list[Changes]]:
             reached[behind] = np.inf
         elif len(piece):
             held[behind], reached[behind] = joined([held[behind], piece]), piece.times[-1]
-        cuts = [int(np.searchsorted(part.times, min(reached))) for part in held]
-        yield [part[:cut] for part, cut in zip(held, cuts, strict=True)]
-        held = [part[cut:] for part, cut in zip(held, cuts, strict=True)]
+        cuts = [int(np.searchsorted(piece.times, min(reached))) for piece in held]
+        yield [piece[:cut] for piece, cut in zip(held, cuts, strict=True)]
+        held = [piece[cut:] for piece, cut in zip(held, cuts, strict=True)]
