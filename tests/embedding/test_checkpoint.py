@@ -57,6 +57,37 @@ def sealed(content):
     return content + zlib.crc32(content).to_bytes(4, "little")
 
 
+def sections_of(checkpoint):
+    """Format 2, read as docs/embedding.md describes it."""
+    sections, rest = {}, checkpoint[20:-4]
+    while rest:
+        tag, rest = rest[1 : 1 + rest[0]].decode(), rest[1 + rest[0] :]
+        size = int.from_bytes(rest[:8], "little")
+        sections[tag], rest = np.frombuffer(rest[8 : 8 + size], "<u8"), rest[8 + size :]
+    return sections
+
+
+def checkpoint_of(sections):
+    body = b""
+    for tag, words in sections.items():
+        data = np.asarray(words, "<u8").tobytes()
+        body += bytes([len(tag)]) + tag.encode() + len(data).to_bytes(8, "little") + data
+    return sealed(b"GEARKIN\n" + (2).to_bytes(4, "little") + (len(body) + 24).to_bytes(8, "little") + body)
+
+
+def as_of_another_engine(analyzer):
+    sections = sections_of(analyzer.checkpoint())
+    nonsense = {tag: [7, 7, 7] for tag in [*sections, "in_flight:more"] if tag.startswith("in_flight:")}
+    return gk.Analyzer.restore(analyzer.rig, checkpoint_of(sections | nonsense | {"engine": [1000]}))
+
+
+@pytest.fixture
+def midway():
+    analyzer = gk.Analyzer(fixture.RIG)
+    analyzer.push(*(ticks[:2500] for ticks in fixture.edges()))
+    return analyzer
+
+
 @pytest.fixture(scope="module")
 def saved():
     return (fixture.FIXTURES / "checkpoint-1.bin").read_bytes()
@@ -93,12 +124,58 @@ def test_a_duplicate_is_independent_and_a_finished_one_stays_finished(duplicate)
 
 def test_the_stored_checkpoint_goes_on_to_the_true_runout(saved):
     analyzer = gk.Analyzer.restore(fixture.RIG, saved)
-    assert analyzer.checkpoint() == saved
     analyzer.push(*(ticks[fixture.CUT :] for ticks in fixture.edges()))
     result = analyzer.finish()
     assert result.turns == pytest.approx(12, abs=0.05)
     assert result.shafts[1].first_order_rad == pytest.approx(fixture.RUNOUT_RAD, rel=2e-3)
     assert [exceeded.limit for exceeded in result.exceeded] == ["peak_to_peak_rad"]
+
+
+@pytest.mark.parametrize("run", RUNS)
+def test_another_engine_goes_on_in_step_from_the_durable_sections_alone(run):
+    rig, simulation = RUNS[run]()
+    steady, hopping = gk.Analyzer(rig, trace=True), gk.Analyzer(rig, trace=True)
+    for block in simulation.event_blocks(701):
+        steady.push_events(*block)
+        hopping.push_events(*block)
+        hopping = as_of_another_engine(hopping)
+    expected, found = steady.finish(), hopping.finish()
+    assert (found.signal, found.warnings, found.defects) == (
+        expected.signal,
+        expected.warnings,
+        expected.defects,
+    )
+    assert abs(found.spike_count - expected.spike_count) <= 1
+    np.testing.assert_array_equal(found.trace.error_rad, expected.trace.error_rad)
+
+
+def test_sections_may_come_in_any_order(midway):
+    sections = sections_of(midway.checkpoint())
+    assert checkpoint_of(sections) == midway.checkpoint()
+    restored = gk.Analyzer.restore(fixture.RIG, checkpoint_of(dict(reversed(sections.items()))))
+    assert restored.checkpoint() == midway.checkpoint()
+
+
+def test_a_field_that_is_newer_than_the_checkpoint_keeps_its_default(midway):
+    sections = sections_of(midway.checkpoint())
+    del sections["journal/channels/overflows"]
+    assert gk.Analyzer.restore(fixture.RIG, checkpoint_of(sections)).snapshot() == midway.snapshot()
+
+
+def test_a_measurement_that_this_version_does_not_know_is_not_dropped_in_silence(midway):
+    newer = checkpoint_of(sections_of(midway.checkpoint()) | {"recorder/torque": [1]})
+    with pytest.raises(gk.InputError, match=r"recorder/torque.*version that saved it"):
+        gk.Analyzer.restore(fixture.RIG, newer)
+
+
+def test_averages_that_were_saved_in_other_bins_are_kept(midway):
+    sections = sections_of(midway.checkpoint())
+    finer = dict(sections)
+    for name in ("sums", "counts"):
+        tag = f"recorder/segments/flanks/shaft_1/{name}"
+        finer[tag] = np.stack([sections[tag], 0 * sections[tag]], axis=1).ravel()
+        finer[f"{tag}/count"] = 2 * sections[f"{tag}/count"]
+    assert gk.Analyzer.restore(fixture.RIG, checkpoint_of(finer)).checkpoint() == midway.checkpoint()
 
 
 def test_the_frame_is_as_documented(saved):
@@ -122,8 +199,8 @@ def test_a_flipped_bit_is_refused_anywhere(saved):
         (lambda saved: saved[:-1], "damaged"),
         (lambda saved: saved + b"\0", "damaged"),
         (
-            lambda saved: sealed(saved[:8] + b"\2" + saved[9:-4]),
-            "has format 2, but this version reads format 1",
+            lambda saved: sealed(saved[:8] + b"\3" + saved[9:-4]),
+            "has format 3, but this version reads formats up to 2",
         ),
         (lambda saved: sealed(saved[:20] + bytes(8) + saved[28:-4]), "impossible rig: clock_hz"),
         (lambda saved: sealed(saved[:-5] + b"\7"), "no analyzer can be in"),
