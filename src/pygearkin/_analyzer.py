@@ -14,12 +14,11 @@ from ._errors import InputError, RigError
 from ._result.bridge import result_from_core
 from ._result.figures import Fault, Notice, Spike
 from ._result.result import Result
-from ._rig.bridge import core_rig
+from ._rig.required import resolved_limits
 from ._rig.rig import Rig
+from ._rig.stand import MAX_BACKLOG, core_rig
 
 Side = Literal["input", "output"]
-
-_MAX_BACKLOG = 1 << 22
 
 
 @dataclass(slots=True)
@@ -43,7 +42,7 @@ class Analyzer:
         max_backlog: How many edges one channel may run ahead of the other.
     """
 
-    def __init__(self, rig: Rig, *, trace: bool = False, max_backlog: int = _MAX_BACKLOG) -> None:
+    def __init__(self, rig: Rig, *, trace: bool = False, max_backlog: int = MAX_BACKLOG) -> None:
         self._rig = rig
         self._core = _core.Analyzer(_checked_core_rig(rig, max_backlog), bool(trace))
 
@@ -159,7 +158,7 @@ class Analyzer:
         return vars(self) | {"_core": self.checkpoint()}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        core = _core.load_checkpoint(state["_core"], _checked_core_rig(state["_rig"], _MAX_BACKLOG))
+        core = _core.load_checkpoint(state["_core"], _checked_core_rig(state["_rig"], MAX_BACKLOG))
         vars(self).update(state, _core=core)
 
 
@@ -173,7 +172,7 @@ def analyze(rig: Rig, input_ticks: ArrayLike, output_ticks: ArrayLike, *, trace:
 def _checked_core_rig(rig: Rig, max_backlog: int) -> _core.Rig:
     if not isinstance(rig, Rig):
         raise RigError(f"rig must be a gk.Rig, not {type(rig).__name__}. Read a file with gk.Rig.load(path).")
-    return core_rig(rig, rig.clock_hz or SECONDS_CLOCK_HZ, max_backlog)
+    return core_rig(rig, resolved_limits(rig), rig.clock_hz or SECONDS_CLOCK_HZ, max_backlog)
 
 
 def _update(news: "_core.News") -> Update:

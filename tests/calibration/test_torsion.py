@@ -167,7 +167,7 @@ def test_a_run_from_rest_to_rest(pulses):
         (gk.Encoder(10), np.arange(100), "clock_hz"),
         (gk.Encoder(10), [], "needs 31 edges"),
         (gk.Encoder(10), np.arange(25.0), "needs 31 edges"),
-        (gk.Encoder(3, joint=True), np.arange(18.0), "needs 31 edges"),
+        (gk.Encoder(8, joint=True), np.arange(18.0), "needs 31 edges"),
         (gk.Encoder(10), -np.arange(99.0), "backwards"),
         (gk.Encoder(10), np.cumsum(np.random.default_rng(0).uniform(0, 1, 999)), "good pulses"),
         (gk.Encoder(10), np.cumsum(np.resize([0.01, 1], 999)), "good pulses"),

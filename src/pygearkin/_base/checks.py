@@ -5,12 +5,16 @@ from numbers import Integral, Real
 
 from .._errors import RigError
 
+_CORE_MOST = (1 << 31) - 1
 
-def whole(name: str, value: object, low: int, high: int) -> int:
+
+def whole(name: str, value: object, low: int = -_CORE_MOST, high: int = _CORE_MOST) -> int:
+    """Without bounds, any that the core can take in order to judge it."""
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
-        raise RigError(f"{name} must be a whole number from {low} to {high}, not {value!r}.")
+        span = "under 2^31" if low == -_CORE_MOST else f"from {low} to {high}"
+        raise RigError(f"{name} must be a whole number {span}, not {value!r}.")
     return int(value)
 
 

@@ -28,10 +28,13 @@ def builder(kind: Any) -> Callable[[Any], Any]:
         item = builder(arguments[0])
         return lambda values: tuple(map(item, values))
     if isinstance(kind, type) and is_dataclass(kind):
-        members = {name: builder(hint) for name, hint in typing.get_type_hints(kind).items()}
+        hints = typing.get_type_hints(kind)
+        members = {entry.name: builder(hints[entry.name]) for entry in fields(kind)}
+        # A document lacks the figures that were added after it was stored.
+        unknown = dict.fromkeys(name for name in members if hints[name] == float | None)
         return lambda table: (
             table
             if isinstance(table, kind)
-            else kind(**{key: members[key](value) for key, value in table.items()})
+            else kind(**unknown | {key: members[key](value) for key, value in table.items()})
         )
     return float if kind is float else lambda value: value

@@ -1,7 +1,8 @@
 """The figures of a result. Field names are the JSON keys; None is what could not be known.
 
 Angles in `_rad` are seen at the output shaft unless a field says otherwise. Lengths in `_um` are either
-along the line of action or arcs on the reference circle, as each class states.
+along the line of action or arcs on the reference circle, as each class states. `with_figures` adds the
+fields that are rows of the core's table of figures.
 """
 
 from dataclasses import dataclass, field
@@ -9,6 +10,8 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
+
+from .._rig.figure_table import Figured, with_figures
 
 FlankName = Literal["forward", "reverse"]
 
@@ -48,15 +51,9 @@ class Speed:
 
 
 @dataclass(frozen=True)
-class KinematicError:
+@with_figures("train", range(6))
+class KinematicError(Figured):
     """The whole train's error. The lengths are Fi', fi', fl' and fk' on the last gear's reference circle."""
-
-    peak_to_peak_rad: float | None
-    tooth_to_tooth_rad: float | None
-    total_composite_um: float | None
-    tooth_composite_um: float | None
-    long_wave_um: float | None
-    short_wave_um: float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +81,8 @@ class Signature:
 
 
 @dataclass(frozen=True)
-class Shaft:
+@with_figures("shaft", range(2, 5))
+class Shaft(Figured):
     """What repeats with one shaft. Shafts at 1:1 cannot be told apart: each then holds their sum as its
     signature, and its figures are None.
 
@@ -96,14 +94,12 @@ class Shaft:
 
     order: float
     indexed: bool
-    first_order_rad: float | None
-    peak_to_peak_rad: float | None
-    spread_rad: float | None
     signature: Signature | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)
-class MeshRipple:
+@with_figures("mesh", [2])
+class MeshRipple(Figured):
     """What repeats with every tooth of one stage.
 
     Attributes:
@@ -114,12 +110,12 @@ class MeshRipple:
 
     order: float | None
     harmonics_rad: tuple[float | None, ...]
-    ripple_um: float | None
     signature: Signature | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)
-class Gear:
+@with_figures("gear", range(5, 13))
+class Gear(Figured):
     """One gear's single-flank figures: arcs on its reference circle, except the radial eccentricity.
 
     Attributes:
@@ -137,27 +133,19 @@ class Gear:
     teeth: int
     shared: bool
     reference_radius_mm: float | None
-    total_composite_um: float | None
-    tooth_composite_um: float | None
-    long_wave_um: float | None
-    short_wave_um: float | None
-    single_pitch_um: float | None
-    cumulative_pitch_um: float | None
-    eccentricity_um: float | None
-    eccentricity_angle_rad: float | None
     tooth_error_rad: tuple[float, ...] | None = field(repr=False)
     tooth_error_um: tuple[float, ...] | None = field(repr=False)
     tooth_counts: tuple[float, ...] | None = field(repr=False)
 
 
 @dataclass(frozen=True)
-class GhostOrder:
+@with_figures("ghost", [3])
+class GhostOrder(Figured):
     """A strong order of a shaft that is no mesh harmonic. The length is along the line of action."""
 
     shaft: int
     order: int
     amplitude_rad: float
-    amplitude_um: float | None
 
 
 @dataclass(frozen=True)
@@ -172,7 +160,8 @@ class Flank:
 
 
 @dataclass(frozen=True)
-class Defect:
+@with_figures("defect", [8, 9, 11, 12])
+class Defect(Figured):
     """A spike that returns on every turn of one shaft.
 
     Where `gear` is None, the tooth and the lengths are those of the candidate with the tallest defect, which
@@ -195,11 +184,7 @@ class Defect:
     flank: FlankName
     angle_rad: float
     peak_rad: float
-    height_um: float | None
-    thickness_fraction: float | None
     hit_rate: float
-    width_max_mm: float | None
-    depth_min_um: float | None
 
 
 @dataclass(frozen=True)

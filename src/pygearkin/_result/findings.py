@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
 from .._base.plain import to_plain
+from .._rig.figure_table import Figured, with_figures
 from .._rig.rig import Rig
 from .figures import (
     Counts,
@@ -23,7 +24,8 @@ FORMAT = 1
 
 
 @dataclass(frozen=True, repr=False)
-class Findings(Flank):
+@with_figures("record", range(11, 14))
+class Findings(Flank, Figured):
     """The fields of a `Result`, which describes them."""
 
     verdict: Literal["pass", "fail", "invalid"]
@@ -37,9 +39,6 @@ class Findings(Flank):
     spike_count: int
     spikes: tuple[Spike, ...]
     signal: Signal
-    backlash_rad: float | None
-    backlash_variation_rad: float | None
-    centre_distance_offset_um: float | None
     exceeded: tuple[Exceeded, ...]
     warnings: tuple[Notice, ...]
     rig: Rig

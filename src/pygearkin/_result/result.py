@@ -27,7 +27,7 @@ class Result(Findings):
         defects: Of both flanks, strongest first.
         spike_count, spikes: How many live spikes there were, and the 64 tallest in order of time.
         backlash_rad, backlash_variation_rad: The mean play, and its peak-to-peak around the gears.
-        centre_distance_offset_um: From the play against its nominal value; positive is too far acycle.
+        centre_distance_offset_um: From the play against its nominal value; positive is too far apart.
         trace: Every sample, if it was asked for.
     """
 

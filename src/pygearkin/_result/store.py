@@ -6,7 +6,6 @@ The archive's checksums reveal damage, and nothing in it is ever executed.
 import io
 import json
 import os
-import typing
 import zipfile
 from collections.abc import Iterator
 from dataclasses import fields
@@ -60,7 +59,7 @@ def load_result(kind: type[_Result], path: str | os.PathLike[str]) -> _Result:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             document = json.loads(archive.read(_DOCUMENT))
             if document["format"] == FORMAT:
-                return kind(**_fields(document, archive))
+                return kind(**vars(builder(Findings)(_fields(document, archive))))
     except Exception as error:  # a damaged archive fails in zipfile, zlib, json or NumPy, each in its own way
         raise InputError(
             f"{name} is damaged ({error}). Restore it from a copy, or analyse the capture again."
@@ -95,7 +94,7 @@ def _array_groups(result: Findings) -> Iterator[tuple[str, Signature | Trace]]:
 
 
 def _fields(document: dict[str, Any], archive: zipfile.ZipFile) -> dict[str, Any]:
-    plain = document["result"]
+    plain: dict[str, Any] = document["result"]
     del plain["format"]
     trace = None
     for place in document["arrays"]:
@@ -105,9 +104,7 @@ def _fields(document: dict[str, Any], archive: zipfile.ZipFile) -> dict[str, Any
             sense, kind, number = place.split("/")
             flank = plain if sense == "forward" else plain[sense]
             flank[kind][int(number)]["signature"] = _arrays(Signature, archive, place)
-    kinds = typing.get_type_hints(Findings)
-    built = {name: builder(kinds[name])(value) for name, value in plain.items()}
-    return built | {"rig": Rig.from_dict(document["rig"]), "trace": trace}
+    return plain | {"rig": Rig.from_dict(document["rig"]), "trace": trace}
 
 
 def _arrays(kind: type[_Arrays], archive: zipfile.ZipFile, place: str) -> _Arrays:

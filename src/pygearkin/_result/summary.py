@@ -9,6 +9,8 @@ from .findings import Findings
 
 _WIDTH = 96
 _MOST_ROWS = 12
+# A line has no room for the waves, which the report shows.
+_GEAR_COLUMNS = [each for each in say.GEAR_COLUMNS if each.unit == "um" and each.symbol not in ("fl'", "fk'")]
 
 
 def summarise(result: Findings) -> str:
@@ -85,12 +87,12 @@ def _defect(result: Findings, defect: Defect) -> str:
 
 def _exceeded(result: Findings) -> Iterator[str]:
     for exceeded in result.exceeded:
-        name, measure = say.limit_name(exceeded.limit)
+        figure = say.bounded_by(exceeded.limit)
         value, bound = say.value_and_bound(exceeded.limit, exceeded.value, exceeded.bound)
         place = say.limit_place(result, exceeded)
-        side = "lower limit" if exceeded.limit == "backlash_min_rad" else "limit"
-        text = f"{place}: {name} {value}, {side} {bound}"
-        yield _wrap(f"{text} ({measure})" if measure else text)
+        side = "lower limit" if exceeded.limit == figure.lower_limit else "limit"
+        text = f"{place}: {figure.title} {value}, {side} {bound}"
+        yield _wrap(f"{text} ({figure.measure})" if figure.measure else text)
 
 
 def _spikes(result: Findings) -> Iterator[str]:
@@ -154,23 +156,18 @@ def _gears(flank: Flank) -> list[str]:
     rows = []
     shared = False
     for gear in flank.gears:
-        sizes = (
-            gear.total_composite_um,
-            gear.tooth_composite_um,
-            gear.cumulative_pitch_um,
-            gear.single_pitch_um,
-            gear.eccentricity_um,
-        )
+        sizes = [getattr(gear, figure.name) for figure in _GEAR_COLUMNS]
         if any(size is not None for size in sizes):
             shared |= gear.shared
             cells = ["-" if size is None else f"{size:.1f}" for size in sizes]
             rows.append([gear.gear + "*" * gear.shared, str(gear.teeth), *cells])
     if not rows:
         return []
-    rows.insert(0, ["gear", "teeth", "Fi'", "fi'", "Fp", "fp", "eccentricity"])
+    rows.insert(0, ["gear", "teeth", *(figure.symbol or figure.label for figure in _GEAR_COLUMNS)])
+    widths = [max(10, len(heading) + 3) for heading in rows[0][1:]]
     return [
         "\nGears, in um: arcs on the reference circle; eccentricity is radial",
-        *(f"  {row[0]:<6}{''.join(f'{cell:>10}' for cell in row[1:-1])}{row[-1]:>15}" for row in rows),
+        *(f"  {row[0]:<6}{''.join(map(str.rjust, row[1:], widths))}" for row in rows),
         *(["  * turns with another gear, and is charged with the error of both"] if shared else []),
     ]
 

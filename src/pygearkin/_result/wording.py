@@ -2,7 +2,9 @@
 
 import math
 
-from .._rig.limits import Limits
+from .._core import INVALIDATING
+from .._rig.figure_table import ORDER_AMPLITUDE, Figure, figures_of, limit_keys
+from .._rig.limits import LIMITS, Limits
 from .._rig.required import resolved_limits
 from .._rig.rig import Rig
 from .figures import Defect, Exceeded, Notice, Spike
@@ -13,38 +15,10 @@ LINE_OF_ACTION = "along the line of action"
 ARC = "arc on the reference circle"
 KINDS = {"bump": "bump", "pit": "pit", "broken": "broken tooth"}
 
-_INVALIDATING = {
-    "too_short": "the record is too short",
-    "ratio_mismatch": "the measured ratio disagrees with the rig",
-    "index_mismatch": "the index pulse disagrees with the rig",
-    "channel_silent": "a channel fell silent",
-    "signal_uncertain": "the signal cannot be trusted",
-    "calibration_unaligned": "the calibration does not fit the encoder",
-    "unsteady": "the motion is too unsteady",
-    "unexplained_spike": "a spike belongs to no gear",
-    "limit_unmeasured": "a limit could not be measured",
-}
-
-# The name of each figure that a limit can bound, and how it is measured.
-_FIGURES = {
-    "peak_to_peak_rad": ("peak-to-peak error", "at the output"),
-    "tooth_to_tooth_rad": ("tooth-to-tooth error", "at the output"),
-    "total_composite_um": ("total composite Fi'", ARC),
-    "tooth_composite_um": ("tooth composite fi'", ARC),
-    "long_wave_um": ("long wave fl'", ARC),
-    "short_wave_um": ("short wave fk'", ARC),
-    "defect_height_um": ("defect height", LINE_OF_ACTION),
-    "single_pitch_um": ("single pitch deviation fp", ARC),
-    "cumulative_pitch_um": ("cumulative pitch deviation Fp", ARC),
-    "eccentricity_um": ("eccentricity", "radial"),
-    "mesh_ripple_um": ("mesh ripple", LINE_OF_ACTION),
-    "ghost_order_um": ("ghost order", LINE_OF_ACTION),
-    "backlash_min_rad": ("mean backlash", "at the output"),
-    "backlash_max_rad": ("mean backlash", "at the output"),
-    "backlash_variation_rad": ("backlash variation", "at the output"),
-    "centre_distance_offset_um": ("centre-distance offset", "between the axes"),
-    "order_rad": ("order amplitude", "at the output"),
-}
+# A table of gears opens with the symbols that an inspection sheet opens with. The other figures follow.
+_FIRST = {symbol: place for place, symbol in enumerate(("Fi'", "fi'", "fl'", "fk'", "Fp"))}
+GEAR_COLUMNS = sorted(figures_of("gear"), key=lambda figure: _FIRST.get(figure.symbol, len(_FIRST)))
+_BOUNDED = LIMITS | limit_keys([ORDER_AMPLITUDE])
 
 
 def number(value: float | None, digits: int = 3) -> str:
@@ -106,19 +80,19 @@ def defect_shaft(result: Findings, defect: Defect) -> str:
     return " or ".join(str(index) for index, shaft in enumerate(result.shafts) if shaft.order == order)
 
 
-def limit_name(limit: str) -> tuple[str, str]:
-    """What the limit bounds, and how that is measured."""
-    return _FIGURES.get(limit, (limit, ""))
+def bounded_by(limit: str) -> Figure:
+    """A limit that the table lacks is shown by its key."""
+    return _BOUNDED.get(limit) or Figure("train", limit, limit.rpartition("_")[2], limit)
 
 
 def limit_place(result: Findings, exceeded: Exceeded) -> str:
     shaft = "the train" if exceeded.shaft is None else f"shaft {exceeded.shaft}"
-    words = [exceeded.gear or shaft]
-    if exceeded.limit == "mesh_ripple_um" and exceeded.shaft is not None:
+    words, scope = [exceeded.gear or shaft], bounded_by(exceeded.limit).scope
+    if scope == "mesh" and exceeded.shaft is not None:
         words = [f"mesh {exceeded.shaft}"]
     elif exceeded.order is not None:
         words.append(f"order {exceeded.order}")
-    elif exceeded.limit == "defect_height_um" and exceeded.gear is None:
+    elif scope == "defect" and exceeded.gear is None:
         orders = [each.order for each in result.shafts]
         own = [
             d
@@ -126,27 +100,27 @@ def limit_place(result: Findings, exceeded: Exceeded) -> str:
             if exceeded.shaft is not None and orders[d.shaft] == orders[exceeded.shaft]
         ]
         words = [" or ".join(dict.fromkeys(name for defect in own for name in defect.candidates)) or shaft]
-    of_both = exceeded.limit.startswith(("backlash", "centre_distance"))
-    if result.reverse is not None and exceeded.flank is not None and not of_both:
+    if result.reverse is not None and exceeded.flank is not None and scope != "record":
         words.append(f"{exceeded.flank} flank")
     return ", ".join(words)
 
 
 def value_and_bound(limit: str, value: float, bound: float) -> tuple[str, str]:
     """In one unit, and with as many digits as it takes to tell the two apart."""
-    scale, unit = angle_unit(max(abs(value), bound)) if limit.endswith("_rad") else (1.0, "um")
+    unit = bounded_by(limit).unit
+    scale, unit = angle_unit(max(abs(value), bound)) if unit == "rad" else (1.0, unit)
     for digits in range(3, 10):
         shown, allowed = number(value * scale, digits), number(bound * scale, digits)
         if value == bound or shown != allowed:
             break
     if abs(value * scale) < 0.01 <= bound * scale:
         shown = _reading(value * scale)
-    return f"{shown} {unit}", f"{allowed} {unit}"
+    return f"{shown} {unit}".strip(), f"{allowed} {unit}".strip()
 
 
 def split_warnings(result: Findings) -> tuple[list[Notice], list[Notice]]:
     """The warnings that made the record invalid, and those that only inform."""
-    codes = _INVALIDATING if result.verdict == "invalid" else {}
+    codes = INVALIDATING if result.verdict == "invalid" else {}
     return (
         [notice for notice in result.warnings if notice.code in codes],
         [notice for notice in result.warnings if notice.code not in codes],
@@ -162,7 +136,7 @@ def tallest_spikes(result: Findings, count: int) -> list[Spike]:
 def headline(result: Findings) -> str:
     """The reason for the verdict, in one clause or two."""
     if result.verdict == "invalid":
-        reasons = dict.fromkeys(_INVALIDATING[notice.code] for notice in split_warnings(result)[0])
+        reasons = dict.fromkeys(INVALIDATING[notice.code] for notice in split_warnings(result)[0])
         return "; ".join(reasons) or "the record cannot support a verdict"
     if result.verdict == "fail":
         broken = [defect for defect in result.defects if defect.kind == "broken"]

@@ -6,6 +6,7 @@ and of the gears that turn together in each one's figures. So tolerances add up,
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import cast
 
 from .._errors import InputError, RigError
 from .._standards.iso import GRADES, ISO_1995, iso1328_1995, iso1328_2013
@@ -14,7 +15,7 @@ from .._standards.tolerances import Tolerances
 from .involute import pair_geometry
 from .limits import Limits
 from .rig import Rig
-from .wheels import Wheel, wheels
+from .wheels import Wheel, cycles, wheels
 
 KINEMATIC = ("total_composite_um", "cumulative_pitch_um")
 SMOOTHNESS = ("tooth_composite_um", "single_pitch_um", "defect_height_um")
@@ -55,7 +56,7 @@ def allowances(rig: Rig, grade: int) -> Allowances:
             values = [getattr(own[source.name], figure) for source in sources]
             if None not in values:
                 shares = (
-                    value * (_lever(seen_on) / _lever(source))
+                    value * (cast(float, seen_on.arc_um_per_rad) / cast(float, source.arc_um_per_rad))
                     for value, source in zip(values, sources, strict=True)
                 )
                 bounds[figure] = round(sum(shares), 9)
@@ -69,12 +70,13 @@ def allowances(rig: Rig, grade: int) -> Allowances:
         if profile is not None:
             by_gear[wheel.name]["defect_height_um"] = profile
     # A belt or a chain adds error for which no gear standard has a tolerance.
-    all_gears = len(gears) == 2 * len(rig.meshes)
-    train = summed((KINEMATIC[0], SMOOTHNESS[0]), gears, gears[-1]) if all_gears else {}
+    table = cycles(rig.meshes)
+    last = [wheel for wheel in gears if wheel.shaft == table.output_shaft and table.pairs == table.stages]
+    train = summed((KINEMATIC[0], SMOOTHNESS[0]), gears, last[0]) if last else {}
     return Allowances(train, by_gear)
 
 
-def _graded_wheels(rig: Rig) -> list[Wheel]:
+def _graded_wheels(rig: Rig) -> Sequence[Wheel]:
     gears = wheels(rig)
     if not gears:
         raise RigError("a grade needs gears. Add a [[mesh]] with driver, driven and module_mm.")
@@ -85,11 +87,6 @@ def _size(wheel: Wheel) -> tuple[float, float]:
     if wheel.mesh.module_mm is None or wheel.reference_radius_mm is None:
         raise RigError(f"a grade needs the size of {wheel.name}. Add module_mm to its [[mesh]].")
     return wheel.mesh.module_mm, 2 * wheel.reference_radius_mm
-
-
-def _lever(wheel: Wheel) -> float:
-    """Proportional to the arc on this gear that one angle of the output makes."""
-    return _size(wheel)[1] * float(wheel.order)
 
 
 def _tolerances(wheel: Wheel, limits: Limits, grade: int) -> Tolerances:

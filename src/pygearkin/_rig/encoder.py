@@ -5,10 +5,13 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
+from .. import _core
 from .._base.checks import number, settle, whole
 from .._base.repr import short_repr
 from .._errors import InputError, RigError
 from .calibration import Calibration
+
+_EDGES = ("rising", "falling", "both")
 
 
 @dataclass(frozen=True, repr=False)
@@ -43,46 +46,49 @@ class Encoder:
     __repr__ = short_repr
 
     def __post_init__(self) -> None:
-        pulses = whole("pulses", self.pulses, 1, 1 << 20)
+        pulses = whole("pulses", self.pulses)
         edge = self.edge.lower() if isinstance(self.edge, str) else self.edge
-        if edge not in ("rising", "falling", "both"):
+        if edge not in _EDGES:
             raise RigError(f'edge must be "rising", "falling" or "both", not {self.edge!r}.')
         if isinstance(self.missing, str) or not hasattr(self.missing, "__iter__"):
             raise RigError(f"missing must be a list of slots such as [34, 35], not {self.missing!r}.")
-        missing = tuple(sorted({whole("a slot in missing", slot, 0, pulses - 1) for slot in self.missing}))
+        missing = tuple(sorted({whole("a slot in missing", slot) for slot in self.missing}))
         if not isinstance(self.joint, bool):
             raise RigError(f"joint must be true or false, not {self.joint!r}.")
-        settle(
-            self, pulses=pulses, edge=edge, missing=missing, delay_s=number("delay_s", self.delay_s, -1, 1)
-        )
+        settle(self, pulses=pulses, edge=edge, missing=missing, delay_s=number("delay_s", self.delay_s))
         if self.counter_bits is not None:
-            settle(self, counter_bits=whole("counter_bits", self.counter_bits, 16, 64))
+            settle(self, counter_bits=whole("counter_bits", self.counter_bits))
         for key in ("channel", "channel_b", "channel_index"):
             name = getattr(self, key)
             if type(name) is int:
                 settle(self, **{key: str(name)})
             elif name is not None and not isinstance(name, str):
                 raise RigError(f'{key} must be a name in quotes, such as "A", not {name!r}.')
-        if self.calibration is not None:
-            settle(self, calibration=self._fitting(self.calibration))
-
-    def _fitting(self, table: object) -> Calibration:
-        if isinstance(table, str | os.PathLike):
+        if isinstance(self.calibration, str | os.PathLike):
             try:
-                table = Calibration.load(table)
+                settle(self, calibration=Calibration.load(self.calibration))
             except InputError as error:
                 raise RigError(str(error)) from error
-        if not isinstance(table, Calibration):
+        if not isinstance(table := self.calibration, Calibration | None):
             raise RigError(f"calibration must be a gk.Calibration or the path of one, not {table!r}.")
-        counted = self.steps // self.pulses * (self.pulses - len(self.missing))
-        if table.pitches.size != counted:
-            raise RigError(
-                f"the calibration has {table.pitches.size} pitches, but this encoder gives {counted} counted "
-                "edges a turn. Calibrate it with the same pulses, edge, channel_b and missing."
-            )
-        return table
+        _core.validate(core_encoder(self))
 
     @property
     def steps(self) -> int:
         """Counts per revolution: the lines times 1, 2 (both edges) or 4 (quadrature)."""
         return self.pulses * (4 if self.channel_b is not None else 2 if self.edge == "both" else 1)
+
+
+def core_encoder(encoder: Encoder) -> _core.Encoder:
+    table = encoder.calibration if isinstance(encoder.calibration, Calibration) else None
+    return _core.Encoder(
+        encoder.pulses,
+        _EDGES.index(encoder.edge),
+        encoder.channel_b is not None,
+        64 if encoder.counter_bits is None else encoder.counter_bits,
+        encoder.missing,
+        encoder.joint,
+        encoder.delay_s,
+        [] if table is None else table.pitches.tolist(),
+        table is not None and table.indexed,
+    )

@@ -2,32 +2,49 @@
 
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, TypeVar
 
-from .._base.checks import number, positive_or_none, settle, whole
+from .. import _core
+from .._base.checks import number, settle, whole
 from .._base.repr import short_repr
 from .._errors import InputError, RigError
 from .._standards.iso import ISO_1995, ISO_2013
 from .._standards.table import Table
+from .figure_table import ORDER_AMPLITUDE, Figure, Figured, figures_of, limit_keys
+from .mesh import Mesh, core_mesh
 
-_FOR_EVERY_GEAR = ("defect_height_um", "single_pitch_um", "cumulative_pitch_um", "eccentricity_um")
+# The figure that each key bounds, in the order in which limits are checked and listed.
+LIMITS = limit_keys(figures_of("train", "defect", "gear", "mesh", "ghost", "shaft", "record"))
+
+# The figure and the bound, by key and gear. The gear is None for a figure that is no gear's.
+InForce = dict[tuple[str, str | None], tuple[Figure, float]]
+_Class = TypeVar("_Class", bound=type)
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
-class GearLimits:
+def _with_bounds(*keys: str) -> Callable[[_Class], _Class]:
+    """Make a dataclass with a field for each key. A static checker that saw it would refuse those keys."""
+
+    def make(kind: _Class) -> _Class:
+        kind.__annotations__ = dict.fromkeys(keys, float | None) | kind.__annotations__
+        for key in keys:
+            setattr(kind, key, None)
+        dataclass(frozen=True, kw_only=True, repr=False)(kind)
+        return kind
+
+    return make
+
+
+@_with_bounds(*limit_keys(figures_of("defect", "gear")))
+class GearLimits(Figured):
     """Upper bounds on one gear's figures: a `[limits.z1]` table. They replace the train's for that gear."""
 
-    defect_height_um: float | None = None
-    total_composite_um: float | None = None
-    tooth_composite_um: float | None = None
-    long_wave_um: float | None = None
-    short_wave_um: float | None = None
-    single_pitch_um: float | None = None
-    cumulative_pitch_um: float | None = None
-    eccentricity_um: float | None = None
-
     __repr__ = short_repr
+
+    if TYPE_CHECKING:
+
+        def __init__(self, **bounds: float | None) -> None: ...
 
     def __post_init__(self) -> None:
         _check_bounds(self)
@@ -48,14 +65,14 @@ class OrderLimit:
     __repr__ = short_repr
 
     def __post_init__(self) -> None:
-        first = whole("first", self.first, 1, 1 << 30)
-        last = None if self.last is None else whole("last", self.last, first, 1 << 30)
-        settle(self, shaft=whole("shaft", self.shaft, 0, 1000), first=first, last=last)
-        _check_bounds(self)
+        last = None if self.last is None else whole("last", self.last)
+        settle(self, shaft=whole("shaft", self.shaft, 0, 1000), first=whole("first", self.first), last=last)
+        settle(self, amplitude_rad=number("amplitude_rad", self.amplitude_rad, 0))
+        _core.validate(_core_order(self))
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
-class Limits:
+@_with_bounds(*LIMITS)
+class Limits(Figured):
     """The `[limits]` table of a rig file. Every bound is an upper one, except `backlash_min_rad`.
 
     The composite and wave bounds apply to the train; defect height, pitch and eccentricity to every gear.
@@ -68,22 +85,6 @@ class Limits:
         design_tooth_composite_um: fis(design) of each gear, which the composite tolerances of 2013 need.
     """
 
-    peak_to_peak_rad: float | None = None
-    tooth_to_tooth_rad: float | None = None
-    total_composite_um: float | None = None
-    tooth_composite_um: float | None = None
-    long_wave_um: float | None = None
-    short_wave_um: float | None = None
-    defect_height_um: float | None = None
-    single_pitch_um: float | None = None
-    cumulative_pitch_um: float | None = None
-    eccentricity_um: float | None = None
-    mesh_ripple_um: float | None = None
-    ghost_order_um: float | None = None
-    backlash_min_rad: float | None = None
-    backlash_max_rad: float | None = None
-    backlash_variation_rad: float | None = None
-    centre_distance_offset_um: float | None = None
     gears: Mapping[str, GearLimits] = field(default_factory=dict, hash=False)
     orders: Sequence[OrderLimit] = ()
     standard: str | None = None
@@ -93,6 +94,18 @@ class Limits:
     design_tooth_composite_um: float | None = None
 
     __repr__ = short_repr
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            gears: Mapping[str, GearLimits] = ...,
+            orders: Sequence[OrderLimit] = (),
+            standard: str | None = None,
+            table: Table | str | os.PathLike[str] | None = None,
+            **numbers: float | None,
+        ) -> None: ...
 
     def __post_init__(self) -> None:
         _check_bounds(self)
@@ -107,23 +120,40 @@ class Limits:
         _check_grading(self)
 
 
-def bounds(limits: Limits | GearLimits | OrderLimit) -> dict[str, float]:
-    """The numeric bounds that are set, by name."""
+def bounds(limits: Limits | GearLimits) -> dict[str, float]:
+    """The numeric bounds that are set, by key."""
     values = {entry.name: getattr(limits, entry.name) for entry in fields(limits)}
-    values.pop("design_tooth_composite_um", None)
+    return {key: value for key, value in values.items() if key in LIMITS and value is not None}
+
+
+def in_force(limits: Limits, meshes: Sequence[Mesh]) -> InForce:
+    """Which numeric bound holds for which gear, as the core decides it. Order limits are left out."""
+    rows = _core.resolve_limits(core_limits(limits), [core_mesh(mesh) for mesh in meshes])
     return {
-        name: value for name, value in values.items() if name.endswith(("_rad", "_um")) and value is not None
+        (row["limit"], f"z{number}" if number else None): (Figure(**row["figure"]), row["bound"])
+        for row in rows
+        if row["limit"] in LIMITS
+        for number in row["gears"] or [0]
     }
 
 
-def gear_bounds(limits: Limits, gear: str) -> dict[str, float]:
-    """The numeric bounds that hold for one gear: its own, or else those for every gear."""
-    general = {name: bound for name, bound in bounds(limits).items() if name in _FOR_EVERY_GEAR}
-    return general | bounds(limits.gears.get(gear, GearLimits()))
+def core_limits(limits: Limits) -> list[_core.Limit]:
+    tables = {0: bounds(limits)} | {int(name[1:]): bounds(gear) for name, gear in limits.gears.items()}
+    figures = [
+        _core.Limit(*entry, gear, 0, 0, 0) for gear, table in tables.items() for entry in table.items()
+    ]
+    return figures + [_core_order(order) for order in limits.orders]
 
 
-def _check_bounds(limits: Limits | GearLimits | OrderLimit) -> None:
-    settle(limits, **{name: positive_or_none(name, value) for name, value in bounds(limits).items()})
+def _core_order(order: OrderLimit) -> _core.Limit:
+    last = order.first if order.last is None else order.last
+    return _core.Limit(ORDER_AMPLITUDE.upper_limit, order.amplitude_rad, 0, order.shaft, order.first, last)
+
+
+def _check_bounds(limits: Limits | GearLimits) -> None:
+    for key, bound in bounds(limits).items():
+        settle(limits, **{key: number(key, bound)})
+        _core.validate(_core.Limit(key, float(bound), 0, 0, 0, 0))
 
 
 def _check_grading(limits: Limits) -> None:

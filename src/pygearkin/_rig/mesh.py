@@ -3,6 +3,7 @@
 from dataclasses import KW_ONLY, dataclass
 from fractions import Fraction
 
+from .. import _core
 from .._base.checks import number, positive_or_none, settle, whole
 from .._base.repr import short_repr
 from .._errors import RigError
@@ -41,28 +42,37 @@ class Mesh:
         if self.ratio is None:
             if self.driver is None or self.driven is None:
                 raise RigError('a mesh needs the tooth counts driver and driven, or a ratio such as "2/1".')
-            settle(self, **{key: whole(key, getattr(self, key), 1, 10_000) for key in ("driver", "driven")})
+            settle(self, **{key: whole(key, getattr(self, key)) for key in ("driver", "driven")})
         elif (self.driver, self.driven, self.module_mm) != (None, None, None):
             raise RigError("a mesh takes either ratio, or driver, driven and module_mm. Remove one of them.")
         else:
             settle(self, ratio=str(_fraction(self.ratio)))
-        settle(
-            self,
-            module_mm=positive_or_none("module_mm", self.module_mm),
-            pressure_angle_deg=number("pressure_angle_deg", self.pressure_angle_deg, 0, 45),
-            helix_angle_deg=number("helix_angle_deg", self.helix_angle_deg, -60, 60),
-            driver_shift=number("driver_shift", self.driver_shift, -3, 3),
-            driven_shift=number("driven_shift", self.driven_shift, -3, 3),
-            face_width_mm=positive_or_none("face_width_mm", self.face_width_mm),
-            backlash_um=positive_or_none("backlash_um", self.backlash_um),
-        )
+        for key in ("module_mm", "face_width_mm", "backlash_um"):  # the core would take 0 for None
+            settle(self, **{key: positive_or_none(key, getattr(self, key))})
+        for key in ("pressure_angle_deg", "helix_angle_deg", "driver_shift", "driven_shift"):
+            settle(self, **{key: number(key, getattr(self, key))})
+        _core.validate(core_mesh(self))
 
     @property
     def reduction(self) -> Fraction:
         """Driver turns per driven turn, exactly."""
-        if self.driver is None or self.driven is None:
-            return _fraction(self.ratio)
-        return Fraction(self.driven, self.driver)
+        rows = _core.kinematics([core_mesh(self)])[0]
+        return next(Fraction(*row["order"]) for row in rows if row["encoder"] == "input")
+
+
+def core_mesh(mesh: Mesh, shifts: tuple[float, float] | None = None) -> _core.Mesh:
+    driven, driver = Fraction(mesh.ratio).as_integer_ratio() if mesh.ratio else (mesh.driven, mesh.driver)
+    return _core.Mesh(
+        driver or 0,
+        driven or 0,
+        mesh.ratio is None,
+        mesh.module_mm or 0.0,
+        mesh.pressure_angle_deg,
+        mesh.helix_angle_deg,
+        *(shifts or (mesh.driver_shift, mesh.driven_shift)),
+        mesh.backlash_um or 0.0,
+        mesh.face_width_mm or 0.0,
+    )
 
 
 def _fraction(ratio: object) -> Fraction:

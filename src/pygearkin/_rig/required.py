@@ -5,9 +5,9 @@ from typing import Any
 
 from .._errors import RigError
 from .allowances import KINEMATIC, SMOOTHNESS, Allowances, allowances, available_grades
-from .limits import GearLimits, Limits, bounds, gear_bounds
+from .limits import GearLimits, InForce, Limits, bounds, in_force
 from .rig import Rig
-from .wheels import Wheel, shaft_orders, wheels
+from .wheels import Wheel, cycles
 
 
 def resolved_limits(rig: Rig) -> Limits:
@@ -19,6 +19,7 @@ def resolved_limits(rig: Rig) -> Limits:
     allowances(rig, available_grades(rig)[0])
     train: dict[str, Any] = bounds(limits)
     gears = {name: bounds(own) for name, own in limits.gears.items()}
+    given = in_force(limits, rig.meshes)
     smoothness = limits.grade if limits.smoothness_grade is None else limits.smoothness_grade
     for figures, grade in ((KINEMATIC, limits.grade), (SMOOTHNESS, smoothness)):
         if grade is not None:
@@ -26,9 +27,9 @@ def resolved_limits(rig: Rig) -> Limits:
             asked = figures == SMOOTHNESS and limits.smoothness_grade is not None
             if asked and not any((allowed.train, *allowed.gears.values())):
                 raise RigError(f"the table has no tolerance for smoothness at grade {grade}. Add one.")
-            train |= _stricter(allowed.train, bounds(limits))
+            train |= _stricter(allowed.train, given, None)
             for name, own in allowed.gears.items():
-                gears[name] = gears.get(name, {}) | _stricter(own, gear_bounds(limits, name))
+                gears[name] = gears.get(name, {}) | _stricter(own, given, name)
     return replace(
         Limits(**train), gears={name: GearLimits(**own) for name, own in gears.items()}, orders=limits.orders
     )
@@ -36,12 +37,17 @@ def resolved_limits(rig: Rig) -> Limits:
 
 def _measurable(rig: Rig, figures: tuple[str, ...], allowed: Allowances) -> Allowances:
     """The bounds on `figures` that the rig can check. The train answers for a gear that it cannot resolve."""
-    gears = wheels(rig)
+    table = cycles(rig.meshes)
     train = {name: bound for name, bound in allowed.train.items() if name in figures}
-    if rig.output.steps < gears[-1].teeth and "tooth_composite_um" in train:
-        raise _too_coarse(rig, gears[-1])
+    for wheel in table.wheels:
+        if (
+            wheel.shaft == table.output_shaft
+            and rig.output.steps < wheel.teeth
+            and "tooth_composite_um" in train
+        ):
+            raise _too_coarse(rig, wheel)
     by_gear = {}
-    for wheel in gears:
+    for wheel in table.wheels:
         own = {name: bound for name, bound in allowed.gears[wheel.name].items() if name in figures}
         by_gear[wheel.name] = {
             name: own[name] for name in own if name == "defect_height_um" or _resolves(rig, wheel)
@@ -54,7 +60,7 @@ def _measurable(rig: Rig, figures: tuple[str, ...], allowed: Allowances) -> Allo
 def _resolves(rig: Rig, wheel: Wheel) -> bool:
     """Samples fall on as many places of a gear as the denominator of its turns per sample says."""
     places = (wheel.order / rig.output.steps).denominator
-    return places >= wheel.teeth and rig.output.steps / min(shaft_orders(rig)) >= wheel.teeth
+    return places >= wheel.teeth and rig.output.steps / min(cycles(rig.meshes).shaft_orders) >= wheel.teeth
 
 
 def _too_coarse(rig: Rig, wheel: Wheel) -> RigError:
@@ -64,5 +70,5 @@ def _too_coarse(rig: Rig, wheel: Wheel) -> RigError:
     )
 
 
-def _stricter(allowed: dict[str, float], given: dict[str, float]) -> dict[str, float]:
-    return {name: min(bound, given.get(name, bound)) for name, bound in allowed.items()}
+def _stricter(allowed: dict[str, float], given: InForce, gear: str | None) -> dict[str, float]:
+    return {name: min(bound, given.get((name, gear), (None, bound))[1]) for name, bound in allowed.items()}

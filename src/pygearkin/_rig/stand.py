@@ -1,16 +1,19 @@
 """What a rig holds, below the file that it is read from."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from fractions import Fraction
 
-from .._base.checks import number, positive_or_none, settle
+from .. import _core
+from .._base.checks import number, positive_or_none, settle, whole
 from .._base.repr import short_repr
 from .._errors import RigError
-from .encoder import Encoder
-from .limits import Limits
-from .mesh import Mesh
+from .encoder import Encoder, core_encoder
+from .limits import Limits, core_limits
+from .mesh import Mesh, core_mesh
+from .wheels import cycles
+
+MAX_BACKLOG = 1 << 22
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -32,13 +35,10 @@ class Detection:
     __repr__ = short_repr
 
     def __post_init__(self) -> None:
-        settle(
-            self,
-            spike_threshold_rad=positive_or_none("spike_threshold_rad", self.spike_threshold_rad),
-            min_height_um=number("min_height_um", self.min_height_um, 0),
-            broken_fraction=number("broken_fraction", self.broken_fraction, 0, 2),
-            long_wave_pitches=number("long_wave_pitches", self.long_wave_pitches, 0, 100),
-        )
+        settle(self, spike_threshold_rad=positive_or_none("spike_threshold_rad", self.spike_threshold_rad))
+        for key in ("min_height_um", "broken_fraction", "long_wave_pitches"):
+            settle(self, **{key: number(key, getattr(self, key))})
+        _core.validate(_core_detection(self))
 
 
 @dataclass(frozen=True, repr=False)
@@ -67,8 +67,26 @@ class Stand:
         if not isinstance(self.meshes, Sequence) or not all(isinstance(mesh, Mesh) for mesh in self.meshes):
             raise RigError(f"meshes must be a list of gk.Mesh, not {self.meshes!r}.")
         settle(self, meshes=tuple(self.meshes), clock_hz=positive_or_none("clock_hz", self.clock_hz))
+        # A grade is left to the Analyzer: a rig whose gears it does not cover still serves for wear.
+        _core.validate(core_rig(self, self.limits, self.clock_hz or 1.0, MAX_BACKLOG))
 
     @property
     def reduction(self) -> Fraction:
         """Input turns per output turn, exactly."""
-        return math.prod((mesh.reduction for mesh in self.meshes), start=Fraction(1))
+        return cycles(self.meshes).reduction
+
+
+def core_rig(rig: Stand, limits: Limits, clock_hz: float, max_backlog: int) -> _core.Rig:
+    return _core.Rig(
+        clock_hz,
+        (core_encoder(rig.input), core_encoder(rig.output)),
+        [core_mesh(mesh) for mesh in rig.meshes],
+        core_limits(limits),
+        _core_detection(rig.detection),
+        whole("max_backlog", max_backlog),
+    )
+
+
+def _core_detection(given: Detection) -> _core.Detection:
+    threshold_rad = given.spike_threshold_rad or 0.0
+    return _core.Detection(threshold_rad, given.min_height_um, given.broken_fraction, given.long_wave_pitches)

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -151,10 +150,10 @@ def _curve(result: Result, wheel: Wheel, points: int, *, with_mate: bool, with_m
     """The gear's error over one turn, as its own angle times its teeth: a measure that both gears share."""
     turns = np.arange(wheel.teeth * points) / (wheel.teeth * points)
     curve = _at(_signature(result, wheel.shaft), turns)
-    mate = wheels(result.rig)[1 - wheel.shaft]
+    (mate,) = (other for other in wheels(result.rig) if other != wheel)
     if with_mate and mate.teeth != wheel.teeth:
         # What repeats with both shafts may have been put down to the master, which has no error of its own.
-        ratio, signature = Fraction(wheel.teeth, mate.teeth), _signature(result, mate.shaft)
+        ratio, signature = mate.order / wheel.order, _signature(result, mate.shaft)
         passes = range(ratio.denominator)
         curve += sum(_at(signature, (turns + n) * float(ratio)) for n in passes) / len(passes)
     ripple = result.meshes[0].signature

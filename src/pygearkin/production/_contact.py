@@ -163,9 +163,10 @@ def learn_contact(results: Parts, grades: Sequence[float]) -> ContactModel:
 def _features(result: Result) -> dict[str, float]:
     """Logarithms, since each grade allows a fixed factor more than the one before."""
     values = {
-        figure.name: figure.of(result) for figure in characteristics(result.rig) if not figure.occasional
+        each.name: each.of(result)
+        for each in characteristics(result.rig)
+        if not (each.figure.occasional or each.figure.either_sign)  # a signed figure has no logarithm
     }
-    values.pop("centre_distance_offset_um")  # signed, and backlash says the same
     for number, shaft in enumerate(result.shafts):
         values[f"shaft{number}_first_order_rad"] = shaft.first_order_rad
         values[f"shaft{number}_spread_rad"] = shaft.spread_rad

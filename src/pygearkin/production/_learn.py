@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
+from .._result.readings import flanks
 from .._result.result import Result
-from .._rig.limits import GearLimits, Limits, OrderLimit, bounds
+from .._rig.limits import GearLimits, Limits, OrderLimit, bounds, in_force
 from .._rig.rig import Rig
-from .._rig.wheels import wheels
-from ._characteristics import Characteristic, characteristics, flanks
+from .._rig.wheels import cycles, wheels
+from ._characteristics import Characteristic, characteristics
 from ._prediction import Floats, bounds_without_each, reach, upper_bounds
 from ._sample import Parts, named, require_enough
 
@@ -56,12 +57,12 @@ def learn_limits(results: Parts) -> LearnedLimits:
     rig, parts = next(iter(given.values())).rig, list(good.values())
 
     figures = {}
-    for figure in characteristics(rig):
-        values = [figure.of(part) for part in parts]
-        if None not in values and not figure.occasional:
-            figures[figure] = np.array(values, np.float64)
-        elif not figure.occasional and any(value is not None for value in values):
-            notes.append(f"{figure.name} gets no limit: {values.count(None)} parts do not show it.")
+    for each in (each for each in characteristics(rig) if not each.figure.occasional):
+        values = [each.of(part) for part in parts]
+        if None not in values:
+            figures[each] = np.array(values, np.float64)
+        elif any(value is not None for value in values):
+            notes.append(f"{each.name} gets no limit: {values.count(None)} parts do not show it.")
     spectra = dict(_spectra(parts))
     count = len(figures) + sum(int(spectrum.any(0).sum()) for spectrum in spectra.values())
     if not count:
@@ -90,10 +91,8 @@ def _spectra(parts: Sequence[Result]) -> Iterator[tuple[int, Floats]]:
 
 
 def _least_rad(rig: Rig, shaft: int) -> float:
-    radii = [
-        (wheel.base_radius_mm or 0) * float(wheel.order) for wheel in wheels(rig) if wheel.shaft == shaft
-    ]
-    return _LEAST_UM * 1e-3 / max(radii) if any(radii) else _LEAST_RAD
+    scales = [wheel.um_per_rad for wheel in wheels(rig) if wheel.shaft == shaft and wheel.um_per_rad]
+    return _LEAST_UM / max(scales) if scales else _LEAST_RAD
 
 
 def _bounds(sizes: Floats, deviations: float, least: float) -> Floats:
@@ -101,26 +100,23 @@ def _bounds(sizes: Floats, deviations: float, least: float) -> Floats:
     return bound
 
 
-def _least(figure: Characteristic, rig: Rig) -> float:
-    return _LEAST_UM if figure.figure.endswith("_um") else _least_rad(rig, len(rig.meshes))
+def _least(each: Characteristic, rig: Rig) -> float:
+    return _LEAST_UM if each.figure.unit == "um" else _least_rad(rig, cycles(rig.meshes).output_shaft)
 
 
 def _with_figures(rig: Rig, figures: dict[Characteristic, Floats], deviations: float) -> Limits:
-    limits = rig.limits
+    limits, given = rig.limits, in_force(rig.limits, rig.meshes)
     train: dict[str, Any] = {}
     gears = {name: bounds(own) for name, own in limits.gears.items()}
-    for figure, values in figures.items():
-        lower, upper = figure.span(limits)
-        bound = _rounded(float(_bounds(np.abs(values), deviations, _least(figure, rig))))
-        bound = min(bound, upper or bound)
-        if figure.gear:
-            gears.setdefault(figure.gear, {})[figure.figure] = bound
-        elif figure.figure == "backlash_rad":
+    for each, values in figures.items():
+        lower, upper = each.span(given)
+        table: dict[str, Any] = gears.setdefault(each.gear, {}) if each.gear else train
+        if each.figure.upper_limit:
+            bound = _rounded(float(_bounds(np.abs(values), deviations, _least(each, rig))))
+            table[each.figure.upper_limit] = min(bound, upper or bound)
+        if each.figure.lower_limit:
             low = min(values.mean() - deviations * values.std(ddof=1), values.min() / _LEAST_MARGIN)
-            train["backlash_min_rad"] = max(-_rounded(-low), lower or 0) or None
-            train["backlash_max_rad"] = bound
-        else:
-            train[figure.figure] = bound
+            table[each.figure.lower_limit] = max(-_rounded(-low), lower or 0) or None
     return replace(limits, gears={name: GearLimits(**own) for name, own in gears.items()}, **train)
 
 

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from .._rig.limits import in_force
 from .._rig.required import resolved_limits
 from .._rig.rig import Rig
 from ._capability import Capability, capability
@@ -35,9 +36,9 @@ class Lot:
 
     def capabilities(self) -> tuple[Capability, ...]:
         """The mean, spread, Cpk and Ppk of each figure that was measured."""
-        limits, found = resolved_limits(self.rig), []
-        for figure in characteristics(self.rig):
-            values = [float(value) for row in self.rows if (value := row[figure.name]) is not None]
-            if values and not figure.occasional:
-                found.append(capability(figure.name, values, *figure.span(limits)))
+        bounds, found = in_force(resolved_limits(self.rig), self.rig.meshes), []
+        for each in characteristics(self.rig):
+            values = [float(value) for row in self.rows if (value := row.get(each.name)) is not None]
+            if values and not each.figure.occasional:
+                found.append(capability(each.name, values, *each.span(bounds)))
         return tuple(found)

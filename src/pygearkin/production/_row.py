@@ -12,7 +12,7 @@ from .._rig.rig import Rig
 from .._rig.wheels import wheels
 from .._version import __version__
 from ..tolerances import grades_reached
-from ._characteristics import Characteristic, characteristics
+from ._characteristics import characteristics, column_name
 from ._contact import ContactModel
 
 Row = dict[str, str | int | float | None]
@@ -55,7 +55,7 @@ def _row(part: str, result: Result, contact: ContactModel | None) -> Row:
     limits = (
         f"shaft {limit.shaft} order {limit.order}"
         if limit.order is not None and limit.limit.endswith("_rad")
-        else Characteristic(limit.limit, limit.gear).name
+        else column_name(limit.limit, limit.gear)
         for limit in result.exceeded
     )
     row: Row = {

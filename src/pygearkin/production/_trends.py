@@ -10,14 +10,15 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from .._result.wording import angle_unit, limit_name, number, train
+from .._result.wording import angle_unit, number, train
 from .._rig.allowances import standard_name
+from .._rig.limits import LIMITS
 from .._rig.required import resolved_limits
 from .._rig.wheels import wheels
 from ..report._canvas import BLUE, GREY, ORANGE, RED, dress, new_figure
 from ..report._page import picture, write_page
 from ._capability import Capability
-from ._characteristics import Characteristic, characteristics
+from ._characteristics import characteristics, column_name
 from ._lot import Lot
 
 if TYPE_CHECKING:
@@ -33,12 +34,10 @@ _BROKEN = "Broken tooth"
 
 
 def write_trends(batch: Lot, path: str | os.PathLike[str]) -> None:
-    limits_only = [Characteristic("backlash_min_rad"), Characteristic("backlash_max_rad")]
-    limits_only += [Characteristic("defect_height_um", wheel.name) for wheel in wheels(batch.rig)]
-    labels = {
-        figure.name: f"{figure.gear or 'Train'}: {limit_name(figure.figure)[0].removesuffix('_rad')}"
-        for figure in (*characteristics(batch.rig), *limits_only)
-    }
+    named = [(each.name, each.gear, each.figure) for each in characteristics(batch.rig)]
+    gears = None, *(wheel.name for wheel in wheels(batch.rig))
+    named += [(column_name(key, gear), gear, figure) for key, figure in LIMITS.items() for gear in gears]
+    labels = {name: f"{gear or 'Train'}: {figure.title}" for name, gear, figure in named}
     measured = batch.capabilities()
     limited = sorted((c for c in measured if c.cpk is not None), key=lambda c: c.cpk or 0)
     ranked = limited + [c for c in measured if c.cpk is None]

@@ -9,10 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from .._result.figures import Defect, Gear
+from .._result.marks import Mark, marks_on
 from .._rig.wheels import Wheel
 from . import _typeset as show
 from ._canvas import BLUE, GREY, PALE, RED, dress, new_figure, no_finer_than
-from ._marks import Mark, marks_on
 from ._thinning import Values
 
 # Radii in the map: the tips, and the ring that the tallest defect of the train reaches.

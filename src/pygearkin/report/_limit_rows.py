@@ -1,19 +1,14 @@
 """Every limit beside what was measured. Whether one is exceeded is the result's word, not decided here."""
 
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from .._result import wording as say
-from .._result.figures import Flank
+from .._result.readings import readings
 from .._result.result import Result
-from .._rig.limits import bounds, gear_bounds
+from .._rig.figure_table import ORDER_AMPLITUDE
+from .._rig.limits import in_force
 from .._rig.required import resolved_limits
-from .._rig.wheels import wheels
 from . import _typeset as show
-from ._marks import marks_on
-
-# These bound what is found, so they are met when nothing is.
-_ON_FINDINGS = ("defect_height_um", "ghost_order_um")
 
 
 @dataclass(frozen=True)
@@ -27,83 +22,45 @@ class LimitRow:
 
 
 def limit_rows(result: Result) -> list[LimitRow]:
-    """The exceeded limits first."""
+    """The exceeded limits first. Any other is only called met where the figures bear that out."""
     rows = [
         _row(over.limit, say.limit_place(result, over), over.value, over.bound, "exceeded")
         for over in result.exceeded
     ]
-    for limit, gear, value, bound in _bounded(result):
-        listed = any(over.limit == limit and over.gear in (gear, None) for over in result.exceeded)
-        if value is None or _within(limit, value, bound) or not listed:
-            place = gear or "the train"
-            if limit == "defect_height_um" and any(
-                not d.gear and gear in d.candidates for d in result.defects
-            ):
-                place += ", if on this gear"
-            rows.append(_row(limit, place, value, bound, _status(result, limit, value, bound)))
+    invalid = result.verdict == "invalid"
+    unjudged = invalid or any(note.code == "limit_unmeasured" for note in result.warnings)
+    none_found = "not judged" if unjudged else "met"
+    bounds = in_force(resolved_limits(result.rig), result.rig.meshes)
+    for limit, gear in sorted(bounds, key=lambda key: int((key[1] or "z0")[1:])):
+        figure, bound = bounds[limit, gear]
+        lower = limit == figure.lower_limit
+        sizes = [abs(each) if figure.either_sign else each for each in readings(result, figure, gear)]
+        value = min(sizes, default=None) if lower else max(sizes, default=None)
+        if value is None:
+            status = none_found if figure.occasional else "not measured"
+        elif value >= bound if lower else value <= bound:
+            status = "not judged" if invalid else "met"
+        elif any(over.limit == limit and over.gear in (gear, None) for over in result.exceeded):
+            continue
+        else:
+            status = "not judged"
+        unsure = figure.scope == "defect" and any(not d.gear and gear in d.candidates for d in result.defects)
+        rows.append(_row(limit, (gear or "the train") + ", if on this gear" * unsure, value, bound, status))
     if bands := len(result.rig.limits.orders):
-        over_some = any(over.limit == "order_rad" for over in result.exceeded)
-        place = "any other band" if over_some else "every band"
-        status = "not judged" if _unjudged(result) else "met"
-        rows.append(
-            LimitRow(*say.limit_name("order_rad"), place, show.DASH, say.plural(bands, "band"), status)
+        over_some = any(over.limit == ORDER_AMPLITUDE.upper_limit for over in result.exceeded)
+        words = (
+            ORDER_AMPLITUDE.title,
+            ORDER_AMPLITUDE.measure,
+            "any other band" if over_some else "every band",
         )
+        rows.append(LimitRow(*words, show.DASH, say.plural(bands, "band"), none_found))
     return rows
-
-
-def _within(limit: str, value: float, bound: float) -> bool:
-    return value >= bound if limit == "backlash_min_rad" else value <= bound
-
-
-def _unjudged(result: Result) -> bool:
-    """Whether a limit with no value to show may have gone unchecked."""
-    return result.verdict == "invalid" or any(note.code == "limit_unmeasured" for note in result.warnings)
-
-
-def _status(result: Result, limit: str, value: float | None, bound: float) -> str:
-    """Of a limit that is not listed as exceeded. It is only called met where the figures bear that out."""
-    if value is None:
-        if limit not in _ON_FINDINGS:
-            return "not measured"
-        return "not judged" if _unjudged(result) else "met"
-    return "met" if _within(limit, value, bound) and result.verdict != "invalid" else "not judged"
 
 
 def _row(limit: str, place: str, value: float | None, bound: float, status: str) -> LimitRow:
     shown, allowed = map(show.typeset, say.value_and_bound(limit, bound if value is None else value, bound))
     if value is None:
         shown = "none found" if status == "met" else show.DASH
-    sign = "\N{GREATER-THAN OR EQUAL TO}" if limit == "backlash_min_rad" else "\N{LESS-THAN OR EQUAL TO}"
-    return LimitRow(*say.limit_name(limit), place, shown, f"{sign} {allowed}", status)
-
-
-def _bounded(result: Result) -> Iterator[tuple[str, str | None, float | None, float]]:
-    """Each numeric limit, its gear, the worse flank's value, and its bound."""
-    limits = resolved_limits(result.rig)
-    flanks: list[Flank] = [result, *filter(None, [result.reverse])]
-    offset = result.centre_distance_offset_um
-    train: dict[str, list[float | None]] = {
-        **{name: [getattr(flank.error, name) for flank in flanks] for name in vars(result.error)},
-        "mesh_ripple_um": [mesh.ripple_um for flank in flanks for mesh in flank.meshes],
-        "ghost_order_um": [ghost.amplitude_um for flank in flanks for ghost in flank.ghost_orders],
-        "backlash_min_rad": [result.backlash_rad],
-        "backlash_max_rad": [result.backlash_rad],
-        "backlash_variation_rad": [result.backlash_variation_rad],
-        "centre_distance_offset_um": [None if offset is None else abs(offset)],
-    }
-    for limit, bound in bounds(limits).items():
-        if limit in train:
-            yield limit, None, _worst(train[limit]), bound
-    by_name = {wheel.name: wheel for wheel in wheels(result.rig)}
-    for both in zip(*(flank.gears for flank in flanks), strict=True):
-        gear = both[0].gear
-        for limit, bound in gear_bounds(limits, gear).items():
-            if limit == "defect_height_um":
-                values = [mark.height_um for mark in marks_on(by_name[gear], result.defects)]
-            else:
-                values = [getattr(each, limit) for each in both]
-            yield limit, gear, _worst(values), bound
-
-
-def _worst(values: Iterable[float | None]) -> float | None:
-    return max((value for value in values if value is not None), default=None)
+    figure = say.bounded_by(limit)
+    sign = "\N{GREATER-THAN OR EQUAL TO}" if limit == figure.lower_limit else "\N{LESS-THAN OR EQUAL TO}"
+    return LimitRow(figure.title, figure.measure, place, shown, f"{sign} {allowed}", status)

@@ -7,6 +7,8 @@ from .._errors import InputError
 from .._result import wording as say
 from .._result.figures import Flank
 from .._result.result import Result
+from .._rig.figure_table import figures_of
+from .._rig.wheels import cycles
 from ..tolerances import grades_reached
 from . import _typeset as show
 from ._limit_rows import limit_rows
@@ -46,6 +48,8 @@ def write_report(result: Result, path: str | os.PathLike[str], *, part: str | No
         grades=grades_reached(result),
         record=_pictures(record_plots(result)),
         flanks=flanks,
+        cycles=cycles(result.rig.meshes),
+        shaft_columns=figures_of("shaft"),
         encoders=encoder_rows(result.rig),
         analysis=analysis_rows(result.rig),
         say=say,

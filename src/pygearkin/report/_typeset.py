@@ -3,6 +3,7 @@
 import math
 
 from .._result import wording as say
+from .._rig.figure_table import Figure
 
 DASH = "\N{EN DASH}"
 UM = "\N{MICRO SIGN}m"
@@ -37,6 +38,19 @@ def length(value_um: float | None) -> str:
 
 def degrees(value_rad: float | None) -> str:
     return DASH if value_rad is None else f"{round(math.degrees(value_rad)) % 360}\N{DEGREE SIGN}"
+
+
+def cell(owner: object, figure: Figure) -> str:
+    """A figure in a table whose lengths are in micrometres. It is empty where the owner lacks it."""
+    if not hasattr(owner, figure.name):
+        return ""
+    value = getattr(owner, figure.name)
+    if figure.name == "eccentricity_angle_rad":  # an eccentricity that reads 0.0 has no direction
+        size_um = getattr(owner, "eccentricity_um", None)
+        return degrees(value if size_um is None or size_um >= 0.05 else None)
+    if figure.unit == "rad":
+        return angle(value)
+    return fixed(value) if figure.unit == "um" or value is None else f"{number(value)} {figure.unit}"
 
 
 def percent(share: float | None) -> str:

@@ -1,6 +1,5 @@
 """Where each gear sits in a train, and how its lengths become angles of the output."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._base.checks import whole
 from .._errors import RigError
 from .._rig.rig import Rig
+from .._rig.wheels import Wheel, cycles
 
 Floats = NDArray[np.float64]
 
@@ -53,26 +53,31 @@ def finite(values: object, name: str) -> Floats:
 
 
 def shaft_order(rig: Rig, shaft: int) -> float:
-    return float(math.prod(mesh.reduction for mesh in rig.meshes[shaft:]))
+    return float(cycles(rig.meshes).shaft_orders[shaft])
 
 
 def last_shaft(rig: Rig) -> int:
-    return max(len(rig.meshes), 1)  # a plain coupling has two shafts too
+    return cycles(rig.meshes).output_shaft
 
 
 def find_gear(rig: Rig, name: str | int) -> Gear:
     if not isinstance(name, str):
         shaft = whole("a shaft's number", name, 0, last_shaft(rig))
         return Gear(f"shaft {shaft}", shaft, shaft_order(rig, shaft))
-    names = [f"z{n + 1}" for n in range(2 * len(rig.meshes))]
-    if name not in names:
-        raise RigError(f"the rig has no gear {name!r}. Use {', '.join([*names, 'a shaft number'])}.")
-    stage, driven = divmod(names.index(name), 2)
-    mesh, shaft = rig.meshes[stage], stage + driven
-    teeth = mesh.driven if driven else mesh.driver
-    if teeth is None or mesh.module_mm is None:
-        return Gear(name, shaft, shaft_order(rig, shaft), teeth)
-    helix = math.cos(math.radians(mesh.helix_angle_deg))
-    radius = 500 * mesh.module_mm * teeth / helix
-    transverse = math.atan(math.tan(math.radians(mesh.pressure_angle_deg)) / helix)
-    return Gear(name, shaft, shaft_order(rig, shaft), teeth, radius, radius * math.cos(transverse))
+    named = {each.name: each for stage in cycles(rig.meshes).stages for each in (stage.driver, stage.driven)}
+    if name not in named:
+        raise RigError(f"the rig has no gear {name!r}. Use {', '.join([*named, 'a shaft number'])}.")
+    return _gear(named[name])
+
+
+def gears_of(rig: Rig, mesh: int) -> tuple[Gear, Gear]:
+    """The driver and the driven gear of the mesh with this number."""
+    stages = cycles(rig.meshes).stages
+    if (number := whole("mesh", mesh, 0, 1000)) >= len(stages):
+        raise RigError(f"the rig has no mesh {number}. It has {len(stages)}, and they count from 0.")
+    return _gear(stages[number].driver), _gear(stages[number].driven)
+
+
+def _gear(wheel: Wheel) -> Gear:
+    radii_um = (radius and 1e3 * radius for radius in (wheel.reference_radius_mm, wheel.base_radius_mm))
+    return Gear(wheel.name, wheel.shaft, float(wheel.order), wheel.teeth or None, *radii_um)

@@ -21,7 +21,7 @@ from ._faults import (
     Runout,
     Slip,
 )
-from ._gears import Floats, Gear, find_gear, finite, last_shaft
+from ._gears import Floats, Gear, find_gear, finite, gears_of, last_shaft
 from ._truth import TrueDefect, Truth
 
 _HAND_OVER_PITCHES = 0.2
@@ -80,7 +80,7 @@ class Flank:
             self._first_orders[gear.shaft] += size * complex(math.cos(phase), -math.sin(phase))
 
     def _ripple(self, fault: MeshRipple) -> None:
-        gear = find_gear(self._rig, f"z{2 * whole('mesh', fault.mesh, 0, 1000) + 1}")
+        gear, _ = gears_of(self._rig, fault.mesh)
         for n, size in enumerate(np.atleast_1d(gear.at_output(fault.amplitude_um, fault.amplitude_rad)), 1):
             order = n * gear.tooth_count()
             self._wave(gear, order, float(size), math.tau / (4 * order))

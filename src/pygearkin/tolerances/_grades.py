@@ -6,10 +6,11 @@ from typing import Any
 
 from .._base.plain import to_plain
 from .._errors import InputError
-from .._result.figures import Flank
+from .._result.readings import readings
 from .._result.result import Result
 from .._rig.allowances import KINEMATIC, SMOOTHNESS, allowances, available_grades, standard_name
-from .._rig.wheels import wheels
+from .._rig.figure_table import figures_of, limit_keys
+from .._rig.wheels import cycles
 
 _SAMPLES_PER_PITCH = 4
 
@@ -82,12 +83,12 @@ def grades_reached(result: Result) -> Grades | None:
     if result.verdict == "invalid":
         return Grades(standard, None, None, (), ("The measurement is invalid, so nothing is graded.",))
     ladder = {grade: allowances(result.rig, grade) for grade in available_grades(result.rig)}
-    flanks: list[Flank] = [result, *filter(None, [result.reverse])]
     notes = []
 
-    def graded(
-        name: str, values: Mapping[str, float], steps: Mapping[int, Mapping[str, float]]
-    ) -> tuple[Grade | None, Grade | None]:
+    def graded(gear: str | None) -> tuple[Grade | None, Grade | None]:
+        keys = limit_keys(figures_of("gear", "defect") if gear else figures_of("train"))
+        values = {key: max(known) for key in keys if (known := readings(result, keys[key], gear))}
+        steps = {grade: step.gears[gear] if gear else step.train for grade, step in ladder.items()}
         kinematic, smoothness = (_grade(figures, values, steps) for figures in (KINEMATIC, SMOOTHNESS))
         aspects = [
             word
@@ -96,45 +97,20 @@ def grades_reached(result: Result) -> Grades | None:
         ]
         if aspects:
             notes.append(
-                f"No grade for the {' or '.join(aspects)} of {name}: "
+                f"No grade for the {' or '.join(aspects)} of {gear or 'the train'}: "
                 "no figure has both a measured value and a tolerance."
             )
         return kinematic, smoothness
 
-    train = graded(
-        "the train", _worst([flank.error for flank in flanks]), {g: step.train for g, step in ladder.items()}
-    )
-    heights = _defect_heights(result)
-    gears = []
-    for both in zip(*(flank.gears for flank in flanks), strict=True):
-        name = both[0].gear
-        values = _worst(both) | ({"defect_height_um": heights[name]} if name in heights else {})
-        steps = {grade: step.gears[name] for grade, step in ladder.items()}
-        gears.append(GearGrades(name, both[0].shared, *graded(name, values, steps)))
-    sparsest = min(result.rig.output.steps / (wheel.order * wheel.teeth) for wheel in wheels(result.rig))
+    train = graded(None)
+    gears = [GearGrades(gear.gear, gear.shared, *graded(gear.gear)) for gear in result.gears]
+    sparsest = min(result.rig.output.steps / pair.order for pair in cycles(result.rig.meshes).pairs)
     if sparsest < _SAMPLES_PER_PITCH:
         notes.append(
             f"The output encoder gives only {float(sparsest):.2g} samples a tooth pitch, so ripple within a "
             "pitch can go unseen and smoothness can be worse than graded."
         )
     return Grades(standard, *train, tuple(gears), tuple(notes))
-
-
-def _worst(flanks: Any) -> dict[str, float]:
-    values = {name: [getattr(flank, name, None) for flank in flanks] for name in (*KINEMATIC, *SMOOTHNESS)}
-    known = {name: [value for value in both if value is not None] for name, both in values.items()}
-    return {name: max(both) for name, both in known.items() if both}
-
-
-def _defect_heights(result: Result) -> dict[str, float]:
-    """Each gear's tallest defect. One whose gear is open counts against every candidate."""
-    heights: dict[str, float] = {}
-    for wheel in wheels(result.rig):
-        for defect in result.defects:
-            if wheel.name in ([defect.gear] if defect.gear else defect.candidates) and wheel.base_radius_mm:
-                height = abs(defect.peak_rad) * float(wheel.order) * wheel.base_radius_mm * 1e3
-                heights[wheel.name] = max(height, heights.get(wheel.name, 0))
-    return heights
 
 
 def _grade(

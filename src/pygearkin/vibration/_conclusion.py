@@ -148,19 +148,18 @@ def _shafts(
 
 def _gears(plan: Plan, stretch: Stretch, max_hz: float) -> tuple[Smoothness, ...]:
     found = []
-    for stage, order in enumerate(plan.mesh_orders.values()):
+    sums = dict(zip(plan.wheels, stretch.gears, strict=True))
+    for stage in plan.pairs:
         pair = {
-            side: Engagements(*stretch.gears[side])
-            for side in (2 * stage, 2 * stage + 1)
-            if plan.wheels[side].teeth >= MIN_TEETH
-            and stretch.gears[side][1] >= 1.5 * stretch.gears[side][2].size
+            wheel: Engagements(*sums[wheel])
+            for wheel in (stage.driver, stage.driven)
+            if wheel.teeth >= MIN_TEETH and sums[wheel][1] >= 1.5 * sums[wheel][2].size
         }
         if len(pair) == 2:
-            pair[2 * stage].separate(pair[2 * stage + 1])
-        for side, engagements in pair.items():
-            wheel = plan.wheels[side]
+            pair[stage.driver].separate(pair[stage.driven])
+        for wheel, engagements in pair.items():
             if stretch.shafts[wheel.shaft][1] >= _MIN_AVERAGED * plan.points[wheel.shaft]:
-                found.append(judge(wheel, engagements, order * max_hz, plan.sample_hz))
+                found.append(judge(wheel, engagements, plan.mesh_orders[stage.name] * max_hz, plan.sample_hz))
     return tuple(found)
 
 

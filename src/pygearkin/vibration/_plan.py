@@ -8,7 +8,7 @@ from .. import _core
 from .._base.quantities import positive
 from .._errors import RigError
 from .._rig.rig import Rig
-from .._rig.wheels import Wheel, shaft_orders, wheels
+from .._rig.wheels import Stage, Wheel, cycles
 from ._engagements import CELLS
 
 PASS_BAND = 0.4  # cycles a point
@@ -33,6 +33,7 @@ class Plan:
     input_turns: tuple[Fraction, ...]
     points: tuple[int, ...]
     wheels: tuple[Wheel, ...]
+    pairs: tuple[Stage, ...]
     mesh_orders: dict[str, Fraction]
     stride: int
 
@@ -48,11 +49,10 @@ class Plan:
     def stream(self) -> _core.VibrationStream:
         shafts = [(float(turns), points) for turns, points in zip(self.input_turns, self.points, strict=True)]
         meshes = []
-        for order, driver, driven in zip(
-            self.mesh_orders.values(), self.wheels[::2], self.wheels[1::2], strict=True
-        ):
+        for pair in self.pairs:
+            order, teeth = self.mesh_orders[pair.name], (pair.driver.teeth, pair.driven.teeth)
             per_pitch = min(_PEAK_OVERSAMPLING * self.points[0] / float(order), _MAX_POINTS)
-            meshes.append((float(1 / order), math.ceil(per_pitch / CELLS), driver.teeth, driven.teeth))
+            meshes.append((float(1 / order), math.ceil(per_pitch / CELLS), *teeth))
         return _core.VibrationStream(shafts, meshes)
 
 
@@ -66,12 +66,11 @@ def make_plan(rig: Rig, sample_hz: float, max_order: float, start_s: float) -> P
     # Rising and falling edges are rarely evenly spaced, and a tape's joint spoils all but whole turns.
     edges = edges_per_turn(rig)
     stride = edges if rig.input.joint else edges // rig.input.pulses
-    input_turns = tuple(rig.reduction / order for order in shaft_orders(rig))
-    gears = tuple(wheels(rig))
-    mesh_orders = {
-        f"{driver.name}:{driven.name}": driver.teeth / input_turns[driver.shaft]
-        for driver, driven in zip(gears[::2], gears[1::2], strict=True)
-    }
+    table = cycles(rig.meshes)
+    # An accelerometer sees the two ends of a plain coupling as one shaft.
+    orders = table.shaft_orders if table.stages else (table.reduction,)
+    input_turns = tuple(table.reduction / order for order in orders)
+    mesh_orders = {pair.name: pair.order / table.reduction for pair in table.pairs}
     # No grid is too coarse for the first harmonics of any mesh.
     order = max([positive("max_order", max_order), *(2.0 * order for order in mesh_orders.values())])
 
@@ -79,4 +78,4 @@ def make_plan(rig: Rig, sample_hz: float, max_order: float, start_s: float) -> P
         return min(max(32 * math.ceil(points / 32 - 1e-9), _MIN_POINTS), _MAX_POINTS)
 
     points = tuple(grid(grid(order / PASS_BAND) * float(turns)) for turns in input_turns)
-    return Plan(rig, sample_hz, start_s, input_turns, points, gears, mesh_orders, stride)
+    return Plan(rig, sample_hz, start_s, input_turns, points, table.wheels, table.pairs, mesh_orders, stride)

@@ -11,6 +11,7 @@ from .._rig.contact_path import root_rolls
 from .._rig.involute import pair_geometry
 from .._rig.mesh import Mesh
 from .._rig.rig import Rig
+from .._rig.wheels import cycles
 
 PerGear = float | Mapping[str, float]
 
@@ -96,17 +97,18 @@ def rubbings(meshes: Sequence[Mesh], duty: Duty) -> list[Rubbing]:
     """Every gear's, in the order of power flow. A stage given as a bare ratio only passes the load on."""
     if not isinstance(duty, Duty):
         raise InputError(f"duty must be a wear.Duty, not {duty!r}.")
-    geared = [stage for stage, mesh in enumerate(meshes) if mesh.ratio is None]
-    if not geared:
+    table = cycles(meshes)
+    if not table.pairs:
         raise RigError("wear needs tooth counts, and every mesh has only a ratio. Give driver and driven.")
-    names = [f"z{2 * stage + side}" for stage in geared for side in (1, 2)]
+    names = [wheel.name for wheel in table.wheels]
     allowed, moduli, poissons, mates = (
         per_gear(name, getattr(duty, name), names)
         for name in ("allowed_wear_mm", "modulus_pa", "poisson", "meshes_per_turn")
     )
     found: list[Rubbing] = []
-    for stage in geared:
-        mesh, both = meshes[stage], (len(found), len(found) + 1)
+    for stage in table.pairs:
+        mesh, members = stage.mesh, (stage.driver, stage.driven)
+        both = [names.index(wheel.name) for wheel in members]
         if mesh.module_mm is None or mesh.face_width_mm is None:
             lacking = "module_mm" if mesh.module_mm is None else "face_width_mm"
             raise RigError(f"wear needs the {lacking} of {mesh.driver}:{mesh.driven}. Add it to the mesh.")
@@ -129,10 +131,9 @@ def rubbings(meshes: Sequence[Mesh], duty: Duty) -> list[Rubbing]:
         roll = math.sqrt(judged_at**2 - gears[pinion].base_radius ** 2)
         radii = [(roll if side == pinion else pair.line_of_action - roll) * mesh.module_mm for side in (0, 1)]
 
-        before = float(math.prod(earlier.reduction for earlier in meshes[:stage]))
-        after = float(math.prod(later.reduction for later in meshes[stage + 1 :]))
-        rpms = duty.input_rpm / before, duty.input_rpm / before / float(mesh.reduction)
-        torque_n_mm = 1e3 * duty.output_torque_nm / after / duty.efficiency ** (len(meshes) - 1 - stage)
+        rpms = [duty.input_rpm * float(wheel.order / table.reduction) for wheel in members]
+        after, later_stages = float(stage.driven.order), table.stages[::-1].index(stage)
+        torque_n_mm = 1e3 * duty.output_torque_nm / after / duty.efficiency**later_stages
         base_mm, helix = pair.driven.base_radius * mesh.module_mm, math.cos(pair.base_helix_angle_rad)
         load = duty.load_factor * torque_n_mm / (base_mm * mesh.face_width_mm)
 

@@ -15,6 +15,7 @@ from .._result.wording import number
 from .._rig.involute import pair_geometry
 from .._rig.mesh import Mesh
 from .._rig.rig import Rig
+from .._rig.wheels import cycles
 from ._duty import Duty, PerGear, per_gear, rubbings, stages
 from ._sliding import MAX_SLIDING, root_sliding, weaknesses
 
@@ -149,8 +150,8 @@ def life(
 
 def stage_warnings(meshes: Sequence[Mesh], allowed_mm: dict[str, float]) -> list[Notice]:
     found = []
-    for stage, mesh in enumerate(meshes):
-        names = f"z{2 * stage + 1}", f"z{2 * stage + 2}"
+    for stage in cycles(meshes).stages:
+        mesh, names = stage.mesh, (stage.driver.name, stage.driven.name)
         if mesh.module_mm is None:
             notices = [Notice("no_teeth", "it is only a ratio, so its own wear is left out.")]
         else:
@@ -160,7 +161,7 @@ def stage_warnings(meshes: Sequence[Mesh], allowed_mm: dict[str, float]) -> list
             if max(allowed_mm[name] for name in names) > _MAX_WEAR_MODULES * mesh.module_mm * (1 + 1e-9):
                 advice = f"allowed_wear_mm is over the {_MAX_WEAR_MODULES} modules that hoisting gear allows."
                 notices.append(Notice("deep_wear", advice))
-        found += [Notice(notice.code, f"stage {':'.join(names)}: {notice.message}") for notice in notices]
+        found += [Notice(notice.code, f"stage {stage.name}: {notice.message}") for notice in notices]
     return found
 
 

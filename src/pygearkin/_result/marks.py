@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from .._result.figures import Defect
 from .._rig.wheels import Wheel
+from .figures import Defect
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,6 @@ def marks_on(wheel: Wheel, defects: Sequence[Defect]) -> list[Mark]:
         if wheel.name == names[0] and defect.tooth is not None:
             marks.append(Mark(defect, defect.tooth, defect.height_um))
             continue
-        own_rad, radius_mm = abs(defect.peak_rad) * float(wheel.order), wheel.base_radius_mm
         tooth = int(defect.angle_rad / math.tau * wheel.teeth) % wheel.teeth + 1
-        marks.append(Mark(defect, tooth, None if radius_mm is None else own_rad * radius_mm * 1e3))
+        marks.append(Mark(defect, tooth, wheel.um_per_rad and abs(defect.peak_rad) * wheel.um_per_rad))
     return marks
