@@ -14,6 +14,7 @@ from core_reference import measured, rig_of
 from pygearkin import _core
 from pygearkin.production._row import _row, columns
 from pygearkin.report import write_report
+from pygearkin.report._limit_rows import limit_rows
 from pygearkin.simulate import Backlash, Bump, GhostOrder, MeshRipple, PitchErrors, Runout
 
 ROWS = {f"{row['scope']}.{row['name']}": row for row in _core.FIGURES}
@@ -104,6 +105,13 @@ def test_what_was_stored_before_a_figure_existed_opens_without_it(result, row, t
             old.writestr(name, new.read(name))
     opened = gk.Result.load(tmp_path / "old.gkr")
     assert owner(opened, row) == replace(owner(result, row), **{row["name"]: None})
+
+
+def test_a_limit_that_every_gear_replaces_is_not_reported(result):
+    own = dict.fromkeys(("z1", "z2"), gk.GearLimits(eccentricity_um=99))
+    rig = replace(result.rig, limits=gk.Limits(eccentricity_um=1, gears=own))
+    rows = limit_rows(replace(result, rig=rig, exceeded=()))
+    assert [(row.place, row.status) for row in rows] == [("z1", "met"), ("z2", "met")]
 
 
 def test_a_misspelt_figure_is_no_attribute(result):

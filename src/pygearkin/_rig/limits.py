@@ -20,6 +20,7 @@ LIMITS = limit_keys(figures_of("train", "defect", "gear", "mesh", "ghost", "shaf
 
 # The figure and the bound, by key and gear. The gear is None for a figure that is no gear's.
 InForce = dict[tuple[str, str | None], tuple[Figure, float]]
+_OF_GEARS = ("defect", "gear")
 _Class = TypeVar("_Class", bound=type)
 
 
@@ -36,7 +37,7 @@ def _with_bounds(*keys: str) -> Callable[[_Class], _Class]:
     return make
 
 
-@_with_bounds(*limit_keys(figures_of("defect", "gear")))
+@_with_bounds(*limit_keys(figures_of(*_OF_GEARS)))
 class GearLimits(Figured):
     """Upper bounds on one gear's figures: a `[limits.z1]` table. They replace the train's for that gear."""
 
@@ -133,7 +134,7 @@ def in_force(limits: Limits, meshes: Sequence[Mesh]) -> InForce:
         (row["limit"], f"z{number}" if number else None): (Figure(**row["figure"]), row["bound"])
         for row in rows
         if row["limit"] in LIMITS
-        for number in row["gears"] or [0]
+        for number in (row["gears"] if row["figure"]["scope"] in _OF_GEARS else [0])
     }
 
 
