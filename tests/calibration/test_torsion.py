@@ -116,6 +116,39 @@ def test_lost_and_extra_pulses_are_no_vibration(name, lost_at, count, extra_at, 
     )
 
 
+@pytest.mark.parametrize(
+    ("encoder", "lines"),
+    [
+        (gk.Encoder(5, joint=True), np.arange(5) / 5.4),
+        (gk.Encoder(3, joint=True, edge="both"), even(3, 0.4) * 3 / 3.3),
+        (gk.Encoder(8, missing=[7], edge="both"), even(8, 0.4)[:14]),
+        (gk.Encoder(40, joint=True, missing=[10, 11]), np.delete(np.arange(40), [10, 11]) / 40.3),
+        (gk.Encoder(50, joint=True, edge="both"), np.r_[even(50, 0.5)[:99], 49.65 / 50] * 50 / 50.35),
+        (gk.Encoder(5000, missing=[4999]), even(5000)[:-1]),
+    ],
+    ids=["5 stripes", "3 stripes, both", "8-1, both", "joint and gap", "joint in two intervals", "5000-1"],
+)
+def test_rare_wheels_are_laid_out(encoder, lines):
+    times, angle = passing(lines, waves={}, first=2)
+    assert gk.torsion(encoder, times).angle_rad == pytest.approx(angle - angle[0], abs=1e-6)
+
+
+@pytest.mark.parametrize("position", np.arange(0.3, 0.7, 0.02))
+def test_an_extra_pulse_in_a_wide_joint_is_taken_out(position):
+    times, _ = passing(np.arange(20) / 20.35)
+    for n in 39, 199:
+        spoilt = np.insert(times, n + 1, times[n] + position * (times[n + 1] - times[n]))
+        found = gk.torsion(gk.Encoder(20, joint=True), spoilt)
+        assert (found.lost, found.extra, found.warnings) == (0, 1, ())
+
+
+def test_a_dropout_of_a_tenth_of_a_turn_is_repaired():
+    times, _ = passing(even(1000))
+    found = gk.torsion(gk.Encoder(1000), np.delete(times, np.s_[5000:5100]))
+    assert (found.lost, found.extra, found.warnings) == (100, 0, ())
+    assert found.time_s == pytest.approx(times - times[0], abs=1e-6)
+
+
 def test_a_wrapping_counter():
     times, _ = passing(even(200))
     ticks = np.rint(times * 80e6).astype(np.int64)

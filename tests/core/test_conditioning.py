@@ -51,6 +51,32 @@ def test_the_hosts_clock_reveals_a_pause_of_several_wraps():
     assert replace(analyzer.finish(), rig=run.rig) == gk.analyze(run.rig, *edges)
 
 
+@pytest.mark.parametrize("timed", [False, True])
+@pytest.mark.parametrize("start", [0, 2**32 - 1 - int(EDGES[1][500])], ids=["plain", "across the wrap"])
+def test_two_swapped_stamps_are_no_wrap(start, timed):
+    ticks = (EDGES[1][:1000] + start) % 2**32
+    ticks[[500, 501]] = ticks[[501, 500]]
+    analyzer = gk.Analyzer(wrapping(32))
+    analyzer.push([], ticks[:400], host_time_s=0.0 if timed else None)
+    with pytest.raises(gk.InputError, match="output edge 502: time goes backwards"):
+        analyzer.push([], ticks[400:], host_time_s=0.1 if timed else None)
+    with pytest.raises(gk.InputError, match="backwards at edge 501"):
+        gk.torsion(gk.Encoder(100, counter_bits=32), ticks, clock_hz=CLOCK_HZ)
+
+
+@pytest.mark.parametrize("told_by", ["host_time_s", "idle"])
+def test_a_pause_of_nearly_one_wrap_is_no_step_back(told_by):
+    cut = int(EDGES[0][10_000])
+    pause = 2**32 - 100_000
+    edges = [np.where(ticks < cut, ticks, ticks + pause) for ticks in EDGES]
+    analyzer, timed = gk.Analyzer(wrapping(32)), told_by == "host_time_s"
+    for block in [t[t < cut] for t in edges], [t[t >= cut] for t in edges]:
+        analyzer.push(*(t % 2**32 for t in block), host_time_s=block[0][-1] / CLOCK_HZ if timed else None)
+        if not timed and block[0][-1] < cut:
+            analyzer.idle(cut + pause // 3)
+    assert analyzer.finish().error == gk.analyze(rig_of(meshes=MESH), *edges).error
+
+
 @pytest.mark.parametrize("edge", ["rising", "falling", "both"])
 def test_unequal_duty_is_no_error(edge):
     rig = rig_of(gk.Encoder(1000, edge=edge), gk.Encoder(1024, edge=edge), MESH)
@@ -199,6 +225,7 @@ def test_a_gap_of_unknown_length_keeps_what_was_averaged(channel, share):
         gk.Encoder(36, missing=[15, 16, 34]),
         gk.Encoder(60, missing=[58, 59], edge="both"),
         gk.Encoder(120, joint=True),
+        gk.Encoder(120, joint=True, missing=[30, 31]),
     ],
     ids=repr,
 )
@@ -208,6 +235,15 @@ def test_uneven_wheels_find_their_place_while_the_speed_changes(side, wheel, sta
     run, result = measured(rig, GEARS[:2], start_rad=start_rad, rpm=(500, 1500), speed_ripple=0.01)
     assert_right(run, result)
     assert result.signal.faults == ()
+
+
+@pytest.mark.parametrize("edge", ["rising", "both"])
+@pytest.mark.parametrize("pulses", range(1, 8))
+def test_the_joint_of_a_tape_with_few_stripes_is_no_error(pulses, edge):
+    rig = rig_of(gk.Encoder(pulses, joint=True, edge=edge), 1024, MESH)
+    result = gk.analyze(rig, *Simulation(rig, turns=60, start_rad=1.0).edges())
+    assert result.signal.faults == ()
+    assert result.error.peak_to_peak_rad < 1e-4  # the joint is 0.4 stripes too wide: over 0.1 rad
 
 
 @pytest.mark.parametrize("side", [0, 1])

@@ -121,6 +121,12 @@ def test_lost_and_extra_pulses_are_repaired():
     assert kept(result) == pytest.approx(1, abs=1e-3)
 
 
+def test_a_lost_pulse_of_one_a_turn_is_put_back_in_a_run_up():
+    result = analyzed(tone(), np.delete(tone().tacho_s(1), 6), rig_of(pulses=1))
+    assert result.tacho.lost == 1
+    assert kept(result) > 0.95  # a pulse put halfway between its neighbours leaves 0.7
+
+
 def test_missing_slots_both_edges_a_joint_and_a_delay_come_from_the_rig():
     housing = tone()
     edges = housing.tacho_s(36)

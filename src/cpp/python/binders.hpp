@@ -29,6 +29,7 @@ void bind_rig(py::module_& module);
 void bind_tables(py::module_& module);
 void bind_analyzer(py::module_& module);
 void bind_checkpoint(py::module_& module);
+void bind_encoder(py::module_& module);
 void bind_vibration(py::module_& module);
 void bind_reading(py::module_& module);
 

@@ -8,6 +8,7 @@ PYBIND11_MODULE(_core, module) {
   bind_tables(module);
   bind_analyzer(module);
   bind_checkpoint(module);
+  bind_encoder(module);
   bind_vibration(module);
   bind_reading(module);
 }

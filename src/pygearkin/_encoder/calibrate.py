@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .. import _core
 from .._base.checks import whole
 from .._errors import InputError
 from .._rig.calibration import Calibration
-from .edge_times import Floats, checked_times, correlation, elapsed, hann, interval_angles, turning_span
+from .edge_times import Floats, checked_times, elapsed, mean_widths, turning_span
 
 _LEAST_TURNS = 4
 # A lost pulse doubles an interval, and an extra one leaves a part that is at most half of it.
@@ -42,22 +43,15 @@ def calibrate(
         )
     origin = 0 if index_ticks is None else _index_edge(stamps, times, index_ticks, per_turn, bits)
     _check_count(np.diff(used), per_turn, span.start)
-    angles = interval_angles(used, per_turn)
+    angles = _core.measure_widths(used, per_turn)
     lines = (np.arange(angles.size) - origin) % per_turn
     trust, half = _trust(angles, per_turn), angles.size // 2
-    early, late = (_mean_pitches(angles[p], lines[p], trust[p]) for p in (slice(half), slice(half, None)))
+    early, late = (mean_widths(angles[p], lines[p], trust[p]) for p in (slice(half), slice(half, None)))
     return Calibration(
-        _mean_pitches(angles, lines, trust),
+        mean_widths(angles, lines, trust),
         indexed=index_ticks is not None,
         uncertainty_rad=float(np.ptp(np.cumsum(early - late))) * math.pi / per_turn,
     )
-
-
-def _mean_pitches(angles: Floats, lines: NDArray[np.intp], trust: Floats) -> Floats:
-    """The taper keeps a ripple that is not locked to the shaft from leaking in at the record's ends."""
-    weights = trust * hann(angles.size)
-    pitches = np.bincount(lines, weights * angles) / np.bincount(lines, weights)
-    return np.asarray(pitches / pitches.mean())
 
 
 def _trust(angles: Floats, per_turn: int) -> Floats:
@@ -96,9 +90,9 @@ def _other_period(steps: Floats, per_turn: int) -> int | None:
     if steps.size < 100:
         return None
     rough = np.diff(steps)
-    padded = np.pad(rough, (0, rough.size))
     lags = np.arange(rough.size // 2 + 1)
-    likeness = correlation(padded, padded)[lags] * rough.size / (rough.size - lags)
+    products = np.fft.irfft(np.abs(np.fft.rfft(rough, 2 * rough.size)) ** 2)[lags]
+    likeness = products / max(products[0], 1e-300) * rough.size / (rough.size - lags)
     repeats = np.flatnonzero(likeness[3:] > 0.8) + 3
     if repeats.size == 0 or likeness[min(per_turn, lags[-1])] > 0.3:
         return None
@@ -128,8 +122,7 @@ def _index_edge(
     if bits is not None and bits < 64 and stamps.dtype.kind == "i":
         if 2 * (times[per_turn:] - times[:-per_turn]).max() >= 1 << bits:
             raise InputError("the counter wraps too often to place the index pulses. Unwrap both first.")
-        half = 1 << (bits - 1)
-        start = (int((index[:1] - stamps[:1]).sum()) + half) % (1 << bits) - half
+        start = _core.signed_bits(int((index[:1] - stamps[:1]).sum()), bits)
     pulses = start + elapsed(index, "index_ticks", bits)
     edges = np.searchsorted(times, pulses[(pulses >= 0) & (pulses <= times[-1])])
     if edges.size == 0:

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .. import _core
 from .._errors import InputError
 from .ticks import as_ticks
 
 Floats = NDArray[np.float64]
-_STENCIL_TURNS = 5
 
 
 def checked_times(times: ArrayLike, name: str) -> NDArray[Any]:
@@ -29,15 +29,14 @@ def checked_times(times: ArrayLike, name: str) -> NDArray[Any]:
 def elapsed(times: NDArray[Any], name: str, counter_bits: int | None) -> Floats:
     """Unwrapped, and counted from the first before anything is rounded to a float."""
     if times.dtype.kind == "f":
-        since = times - times[:1]
+        since = times[np.logical_and.accumulate(np.diff(times, prepend=times[:1]) >= 0)] - times[:1]
     else:
-        steps = np.diff(times, prepend=times[:1])
-        since = np.cumsum(steps if counter_bits in (None, 64) else steps & ((1 << (counter_bits or 0)) - 1))
-    if (back := np.flatnonzero(since[1:] < since[:-1])).size:
-        n = int(back[0])
+        bits = counter_bits or 64
+        since = _core.unwrap(times if bits == 64 else times & ((1 << bits) - 1), bits)
+    if (n := since.size) < times.size:
         raise InputError(
-            f"{name}: time goes backwards at edge {n + 1} ({times[n]}, then {times[n + 1]}). "
-            "Give the times of the edges, not their intervals; if the counter wraps, set counter_bits."
+            f"{name}: time goes backwards at edge {n} ({times[n - 1]}, then {times[n]}). "
+            "Give the edges' times in order, not their intervals; if the counter wraps, set counter_bits."
         )
     return np.asarray(since, np.float64)
 
@@ -67,35 +66,13 @@ def _creeps(intervals: Floats, per_turn: int) -> bool:
     return bool(np.count_nonzero(intervals[: later.size] > 1.5 * later) >= 3)
 
 
-def interval_angles(times: Floats, per_turn: int) -> Floats:
-    """Each interval in mean pitches, by the speed that is seen from whole turns alone.
-
-    A line's own passages are exactly one turn apart whatever its error. The slope of the polynomial through
-    up to five of them is therefore a speed that the lines cannot bias, and it is exact at a constant
-    acceleration. It needs two passages of every line.
-    """
-    edges = np.arange(times.size)
-    points = min(_STENCIL_TURNS, times.size // per_turn)
-    before, after = edges // per_turn, (times.size - 1 - edges) // per_turn
-    first = np.minimum(np.maximum(-(points // 2), -before), after - points + 1)
-    turns = [first + n + (first + n >= 0) for n in range(points - 1)]
-    lags = [times[edges + turn * per_turn] - times for turn in turns]
-    speeds = np.zeros(times.size)
-    for turn, lag in zip(turns, lags, strict=True):
-        term = turn / lag
-        for other in lags:
-            if other is not lag:
-                term *= other / (other - lag)
-        speeds += term
-    return np.asarray(np.diff(times) * (speeds[1:] + speeds[:-1]) * (per_turn / 2))
+def mean_widths(widths: Floats, lines: NDArray[np.intp], trust: Floats | float = 1.0) -> Floats:
+    """The taper keeps a ripple that is not locked to the shaft from leaking in at the record's ends."""
+    weights = trust * hann(widths.size)
+    means = np.bincount(lines, weights * widths) / np.bincount(lines, weights)
+    return np.asarray(means / means.mean())
 
 
 def hann(size: int) -> Floats:
     """A taper that is nowhere zero."""
     return np.sin(np.pi * (np.arange(size) + 0.5) / size) ** 2
-
-
-def correlation(values: Floats, pattern: Floats) -> Floats:
-    """For each shift n, how well `values` match the circular `pattern` from its element n on: -1 to 1."""
-    products = np.fft.irfft(np.fft.rfft(values).conj() * np.fft.rfft(pattern), pattern.size)
-    return np.asarray(products / max(float(np.linalg.norm(values) * np.linalg.norm(pattern)), 1e-300))

@@ -6,16 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .. import _core
 from .._base.checks import positive_or_none, whole
 from .._errors import InputError, RigError
 from .._result.figures import Notice
 from .._rig.encoder import Encoder
 from .edge_times import Floats, checked_times, elapsed, hann, turning_span
-from .line_angles import counts_per_turn, line_widths, pattern_period
-from .recount import recount
+from .line_angles import PULSE_ADVICE, coarse_widths, counts_per_turn, line_widths
 
 _LEAST_TURNS = 3
 _DEGREE = 3
+_LONGEST_BURST = 64  # edges, or lost counts; of those also a quarter turn
+_LONGEST_STALL_TURNS = 1 / 24  # no tooth lets the shaft fall further behind
 _PADDING = 4  # a line between two points of the spectrum then reads at most 1 % low
 
 
@@ -66,8 +68,8 @@ def torsion(
     times = _seconds(ticks, positive_or_none("clock_hz", clock_hz), encoder.counter_bits)
     turning = times[turning_span(times, max(per_turn, 4))] if per_turn else times[:0]
     _require_turns(turning.size, per_turn)
-    counted = recount(turning, pattern_period(encoder), per_turn)
-    times, measured = counted.times, counted.measured
+    times, lost, extra, jumps = _recount(encoder, turning)
+    measured = np.isclose(turning[np.searchsorted(turning[:-1], times * (1 - 1e-12))], times, 1e-12, 0)
     if not (steps := np.diff(times)).all():
         raise InputError(
             f"ticks: two edges share the time {times[steps.argmin()]:.6f} s from the first, amid noise that "
@@ -75,9 +77,9 @@ def torsion(
         )
     _require_turns(times.size, per_turn)
     widths, warnings = line_widths(encoder, times)
-    if counted.doubts:
+    if jumps:
         message = (
-            f"The intervals jump at {len(counted.doubts)} places, first at {counted.doubts[0]:.6f} s, where "
+            f"The intervals jump at {len(jumps)} places, first at {jumps[0]:.6f} s, where "
             "motion cannot be told from a fault of the signal. They were left in, and read as vibration."
         )
         warnings += (Notice("uncertain_pulses", message),)
@@ -91,8 +93,8 @@ def torsion(
         np.gradient(turns, times),
         vibration,
         *_spectrum(turns, vibration, encoder.steps),
-        lost=counted.lost,
-        extra=counted.extra,
+        lost=lost,
+        extra=extra,
         warnings=warnings,
     )
 
@@ -107,8 +109,36 @@ def _seconds(ticks: ArrayLike, clock_hz: float | None, counter_bits: int | None)
     return times / clock_hz
 
 
+def _recount(encoder: Encoder, times: Floats) -> tuple[Floats, int, int, list[float]]:
+    """One edge for each count, the counts lost and extra, and the times of jumps that were left in."""
+    widths, sound = coarse_widths(encoder, times)
+    per_turn = counts_per_turn(encoder)
+
+    def walk(edges: Floats, pattern: Floats) -> list[tuple[Floats, int, int, bool]]:
+        return _core.Recounter(
+            pattern.tolist(),
+            tick=math.ulp(times[-1]) / 256,
+            longest=math.inf,
+            travel=max(_LONGEST_BURST, per_turn / 4),
+            edges=_LONGEST_BURST,
+            after=3,
+            slack=1 + round(np.ptp(np.cumsum(widths - 1))),
+            stall=_LONGEST_STALL_TURNS * per_turn,
+        ).take(edges, True)
+
+    # The pattern's place is known only among the sound edges, so both walks start there.
+    later, earlier = walk(times[sound.start :], widths), walk(-times[sound.stop - 1 :: -1], widths[::-1])
+    jumps = sorted(abs(float(piece[0][-1])) for piece in later[:-1] + earlier[:-1])
+    lost, extra = (sum(counts) for counts in zip(*(piece[1:3] for piece in later + earlier), strict=True))
+    if len(jumps) + extra > 20 + times.size // 8:
+        raise InputError(f"the intervals jump too often to tell good pulses from bad. {PULSE_ADVICE}")
+    after, before = (np.concatenate([piece[0] for piece in pieces]) for pieces in (later, earlier))
+    half = (sound.stop - sound.start) // 2
+    return np.concatenate([np.abs(before[:half:-1]), after[half:]]), lost, extra, jumps
+
+
 def _require_turns(edges: int, per_turn: int) -> None:
-    least = max(_LEAST_TURNS * per_turn, 30) + 1  # the recount compares two runs of up to 14 intervals
+    least = max(_LEAST_TURNS * per_turn, 30) + 1  # coarse_widths compares two runs of up to 14 intervals
     if edges < least:
         raise InputError(
             f"torsion needs {least} edges ({_LEAST_TURNS} turns or more) well clear of standstill, and "

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _core
 from .._errors import InputError
 from ._options import Options
 from ._reader import Block, Edges, Gap, Place, Ticks, Values
@@ -79,8 +80,9 @@ class Timeline:
         self._source = source
         self._scale = scale
         bits = options.counter_bits if scale.counted else None
-        self._wrap = 1 << bits if bits and bits < 63 else 0
-        self._trusting = trusting and not self._wrap  # then only the ends of each block are checked
+        self._bits = bits if bits and bits < 63 else 64
+        self._wraps = self._bits < 64
+        self._trusting = trusting  # then only the ends of each block are checked
         self._last: int | None = None  # as the file has it
         self._offset = 0
         self._ended_at = ""
@@ -93,22 +95,19 @@ class Timeline:
         last = first if self._last is None else self._last
         self._last = int(ticks[-1])
         ends_rise = last <= first <= self._last and first != NO_TIME
-        if ends_rise and (self._trusting or not (ticks[1:] < ticks[:-1]).any()):
-            return ticks + self._offset if self._offset else ticks
+        if ends_rise and not self._wraps and (self._trusting or not (ticks[1:] < ticks[:-1]).any()):
+            return ticks
         if (absent := ticks == NO_TIME).any():
             raise self._refuse("a time is missing or NaN. Remove the entry.", place(int(absent.argmax())))
-        backwards = np.concatenate([[first < last], ticks[1:] < ticks[:-1]])
-        falls = np.flatnonzero(backwards)
-        before = np.where(falls > 0, ticks[falls - 1], last)
-        drops = (before - ticks[falls]).view(np.uint64)
-        # A small step back is disorder: as a wrap it would be a pause of almost exactly one period.
-        if (bad := (drops <= self._wrap // 256) | (drops >= self._wrap)).any():
-            n = int(bad.argmax())
-            raise self._refuse(self._backwards(int(before[n]), int(ticks[falls[n]])), place(int(falls[n])))
-        start, self._offset = self._offset, self._offset + falls.size * self._wrap
-        if self._offset + int(ticks.max()) >= 2**63:
-            raise self._refuse(TOO_LARGE, place(int(falls[-1])))
-        return ticks + start + np.cumsum(backwards, dtype=np.int64) * self._wrap
+        values = np.concatenate([[last], ticks])
+        since = _core.unwrap(values, self._bits)
+        if (n := since.size) < values.size:
+            raise self._refuse(self._backwards(int(values[n - 1]), int(values[n])), place(n - 1))
+        start = last + self._offset
+        if start + int(since[-1]) >= 2**63:
+            raise self._refuse(TOO_LARGE, place(ticks.size - 1))
+        self._offset = start + int(since[-1]) - self._last
+        return since[1:] + start
 
     def timestamps(self, ticks: Ticks, place: Place) -> Ticks:
         return self.ordered(self._unpadded(ticks, place, True), place)
@@ -136,7 +135,7 @@ class Timeline:
             return ticks[:0]
         end = int(real[-1]) + 1 if real.size else 0
         before = int(ticks[end - 1]) if end else self._last
-        wraps_to_zero = self._wrap and end == ticks.size - 1
+        wraps_to_zero = self._wraps and end == ticks.size - 1
         if zero_counts and ticks[end] == 0 and (before is None or before < 0 or wraps_to_zero):
             end += 1
         if end < ticks.size:
@@ -146,7 +145,7 @@ class Timeline:
     def _backwards(self, before: int, after: int) -> str:
         shown = [tick if self._scale.counted else tick / 10**self._scale.decimals for tick in (before, after)]
         advice = "Sort the record by time, or cut it there."
-        if (self._scale.decimals % 12 and not self._wrap) or (self._scale.counted and not self._wrap):
+        if (self._scale.decimals % 12 or self._scale.counted) and not self._wraps:
             span = before // 10 ** max(self._scale.decimals, 0)
             bits = next((bits for bits in (16, 24, 32, 48) if span < 1 << bits), None)
             if bits and after < before / 2 and span > 1 << (bits - 2):
@@ -186,9 +185,9 @@ def near_first_edge(items: Iterator[Block | Gap], bits: int, first: list[int]) -
             starts = [int(ticks[0]) for ticks, _ in item.edges if ticks.size]
             if shift is None and starts:
                 first.append(min(starts))
-                wrap = 1 << bits
-                inside = bits < 62 and max(abs(first[0]), abs(first[-1])) < wrap
-                shift = (first[0] - first[-1] + wrap // 2) // wrap * wrap if inside else 0
+                apart = first[-1] - first[0]
+                inside = bits < 62 and max(abs(first[0]), abs(first[-1])) < 1 << bits
+                shift = _core.signed_bits(apart, bits) - apart if inside else 0
             if shift:
                 item = Block([Edges(ticks + shift, levels) for ticks, levels in item.edges], item.done)
         yield item

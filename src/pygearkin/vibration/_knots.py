@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from .. import _core
 from ._arrays import Floats
-from ._pulses import Run
 
 MIN_TURNS = 2.75  # three, less what the first and the last pulse and the filter take
 _MOST_A_TURN = 128
@@ -41,10 +41,11 @@ class Knots:
             return None
         return float(np.abs(self._places - np.roll(self._places, 1)).max())
 
-    def take(self, run: Run) -> tuple[Floats, Floats]:
-        self._note(run)
+    def take(self, edges: Floats, lost: int, extra: int, ended: bool) -> tuple[Floats, Floats]:
+        self.lost, self.extra = self.lost + lost, self.extra + extra
+        self._note(edges)
         learning = (_LEARNING_TURNS if self._group == 1 else 3) * self._per_turn + 1
-        if self.turns < MIN_TURNS or (self._count < learning and not run.ended):
+        if self.turns < MIN_TURNS or (self._count < learning and not ended):
             return np.empty(0), np.empty(0)
         edges = np.concatenate(self._held)
         if self._places is None:
@@ -55,16 +56,15 @@ class Knots:
         pitches = pulses + (self._group - 1) / 2 + self._places[pulses % self._places.size]
         return edges[:size].reshape(-1, self._group).mean(axis=1), pitches / self._per_turn
 
-    def _note(self, run: Run) -> None:
-        self.lost, self.extra = self.lost + run.lost, self.extra + run.extra
-        if not run.edges.size:
+    def _note(self, edges: Floats) -> None:
+        if not edges.size:
             return
         if not self._count:
-            self.first = float(run.edges[0])
-        self.last = float(run.edges[-1])
-        self._count += run.edges.size
-        self._held.append(run.edges)
-        recent = np.concatenate([self._last_turn, run.edges])
+            self.first = float(edges[0])
+        self.last = float(edges[-1])
+        self._count += edges.size
+        self._held.append(edges)
+        recent = np.concatenate([self._last_turn, edges])
         self._last_turn = recent[-self._per_turn :]
         periods = recent[self._per_turn :] - recent[: -self._per_turn]
         self.shortest_turn = float(periods.min(initial=self.shortest_turn))
@@ -72,20 +72,14 @@ class Knots:
 
 
 def _places(edges: Floats, per_turn: int) -> Floats:
-    """The mean over one turn of the edges' times is free of their places, however the speed drifts."""
-    half = per_turn // 2
-    turns = (edges.size - 4 * half) // per_turn
+    """Learned without the first and the last turn, whose speed is seen from one side only."""
+    turns = edges.size // per_turn - 2
     if per_turn == 1 or turns < 2:
         return np.zeros(1)
-    window = np.full(2 * half + 1, 1 / per_turn)
-    if per_turn % 2 == 0:
-        window[[0, -1]] /= 2
-    even = np.convolve(edges - edges[0], window, "valid")
-    offsets = (edges[half:-half] - edges[0] - even) / np.gradient(even)
-    offsets = offsets[half:-half] - np.convolve(offsets, window, "valid")  # what acceleration leaves
-    offsets = offsets[: turns * per_turn].reshape(turns, per_turn)
+    widths = _core.measure_widths(edges, per_turn)[per_turn : (turns + 1) * per_turn].reshape(turns, per_turn)
+    offsets = np.cumsum(widths / widths.mean(axis=1, keepdims=True) - 1, axis=1)
     offsets -= offsets.mean(axis=1, keepdims=True)
-    places = np.roll(offsets.mean(axis=0), 2 * half)
+    places = np.roll(offsets.mean(axis=0), 1)
     # What does not repeat from turn to turn is speed or jitter, and must not be learned.
     if places.var() < max(9 * offsets.var(axis=0, ddof=1).mean() / turns, (_NEGLIGIBLE * per_turn) ** 2):
         return np.zeros(1)

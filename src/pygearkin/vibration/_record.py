@@ -4,11 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .. import _core
 from ._arrays import Floats
 from ._knots import MIN_TURNS, Knots
 from ._plan import MAX_STRETCH, Plan
-from ._pulses import Pulses
 from ._spectrum import Welch
+
+_MOST_REPAIRED = 8  # pulses in a row
+_TICK = 2.0**-16  # of a sample: far finer than any tachometer, and 64 bits of them last for years
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +35,14 @@ class Record:
         self.best: Stretch | None = None
         self.longest_turns = 0.0
         self.slowest_turn = MAX_STRETCH * plan.points[0]  # in samples
-        self._pulses = Pulses(plan.pulses, self.slowest_turn / plan.pulses)
+        self._pulses = _core.Recounter(
+            [1.0],
+            tick=_TICK,
+            longest=self.slowest_turn / plan.pulses,
+            travel=_MOST_REPAIRED + 2.5,
+            edges=2 * _MOST_REPAIRED,
+            after=2,
+        )
         self._knots, self._welch = Knots(plan.pulses), Welch(plan.points[0])
 
     def add(self, signal: Floats, tacho_s: Floats) -> None:
@@ -53,12 +63,12 @@ class Record:
         self._advance(np.empty(0), last=True)
 
     def _advance(self, edges: Floats, *, last: bool) -> None:
-        for run in self._pulses.take(edges, last=last):
+        for times, lost, extra, ended in self._pulses.take(edges, last):
             knots = self._knots
-            positions, turns = knots.take(run)
+            positions, turns = knots.take(times, lost, extra, ended)
             if knots.turns >= MIN_TURNS:
-                self._welch.add(self.stream.add_knots(positions, turns, run.ended))
-            if run.ended:
+                self._welch.add(self.stream.add_knots(positions, turns, ended))
+            if ended:
                 if knots.turns >= MIN_TURNS:
                     if knots.turns > self.longest_turns:
                         self.best = Stretch(knots, self.stream.shafts(), self.stream.gears(), self._welch)

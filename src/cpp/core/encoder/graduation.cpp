@@ -15,6 +15,8 @@ namespace {
 
 constexpr std::int64_t kDutyEdges = 2048;
 constexpr std::int64_t kPatternEdges = 512;
+constexpr std::int64_t kCoarse = 8;  // a wheel with fewer lines than this
+constexpr std::int64_t kStencilTurns = 5;
 
 // An interval against the mean of its neighbours. A steady change of speed cancels in it.
 double contrast(double before, double during, double after) {
@@ -30,10 +32,9 @@ std::int64_t lower_edge(const Survey& survey, std::int64_t k) {
   return survey.direction > 0 ? survey.number + k : survey.number - k - 1;
 }
 
-// The mean without the highest and the lowest eighth.
-double trimmed_mean(double* values, std::int64_t count) {
+// The mean without the `cut` highest and lowest.
+double trimmed_mean(double* values, std::int64_t count, std::int64_t cut) {
   std::sort(values, values + count);
-  const std::int64_t cut = count / 8;
   return std::accumulate(values + cut, values + count - cut, 0.0) / static_cast<double>(count - 2 * cut);
 }
 
@@ -43,6 +44,7 @@ Graduation::Graduation(const Encoder& encoder)
     : steps_per_line_(encoder.steps_per_line()),
       period_(encoder.missing.empty() && encoder.pitches.empty() && !encoder.joint ? steps_per_line_
                                                                                    : encoder.steps()),
+      edges_(encoder.edges_per_turn()),
       power_of_two_(std::has_single_bit(static_cast<std::uint64_t>(period_))),
       joint_(encoder.joint && encoder.pitches.empty()),
       calibrated_(!encoder.pitches.empty()),
@@ -129,7 +131,11 @@ void Graduation::learn(const Survey& survey) {
     learn_duty(survey);
   }
   if (joint_) {
-    learn_joint(survey);
+    const std::int64_t joint = learn_joint(survey, 2, edges_);
+    // A joint may cut through a whole line, but only noise would be learned from a few turns.
+    for (std::int64_t more = 1; survey.averaged && more < steps_per_line_; ++more) {
+      learn_joint(survey, joint + edges_ - steps_per_line_ + 1, 2 * steps_per_line_ - 1);
+    }
   }
 }
 
@@ -144,7 +150,8 @@ bool Graduation::align(const Survey& survey) {
       std::inner_product(edge_contrasts_.begin(), edge_contrasts_.end(), edge_contrasts_.begin(), 0.0) /
       edges);
   // A lost pulse or a broken tooth must not outvote the pattern.
-  const double most = has_missing() ? 1 : 3 * typical;
+  const double most_at_gap = survey.averaged ? period_ : 1;
+  const double most = has_missing() ? most_at_gap : 3 * typical;
   const auto misfit = [&](std::int64_t edge, double weight, double enough) {
     double sum = 0;
     for (std::int64_t k = 1; k <= count && sum < enough; ++k) {
@@ -173,9 +180,12 @@ bool Graduation::align(const Survey& survey) {
 // averaged, so that it is centred on the step and a changing speed cancels.
 void Graduation::learn_duty(const Survey& survey) {
   const std::int64_t steps = steps_per_line_;
-  const std::int64_t half = steps / 2;
+  // On a coarse wheel a joint or a gap would spoil most of the lines, so a whole turn stands in for one.
+  const bool median = survey.averaged || (joint_ && period_ < kCoarse * steps);
+  const std::int64_t line = median && edges_ < kCoarse * steps ? edges_ : steps;
+  const std::int64_t half = line / 2;
   const auto line_from = [&](std::int64_t k) {
-    return static_cast<double>(survey.times[k + steps] - survey.times[k]);
+    return static_cast<double>(survey.times[k + line] - survey.times[k]);
   };
   const auto steady = [&](std::int64_t k) {
     const double early = line_from(k - half);
@@ -202,7 +212,7 @@ void Graduation::learn_duty(const Survey& survey) {
       return;
     }
     widths[floor_mod(lower_edge(survey, start) + state_.shift, steps)] =
-        std::max(trimmed_mean(shares.data(), count), 0.01);
+        std::max(trimmed_mean(shares.data(), count, median ? (count - 1) / 2 : count / 8), 0.01);
   }
   const double scale = steps / std::accumulate(widths.begin(), widths.end(), 0.0);
   double offset = 0;
@@ -215,18 +225,30 @@ void Graduation::learn_duty(const Survey& survey) {
 }
 
 // The joint is the interval that differs from its neighbours in the same way on every turn.
-void Graduation::learn_joint(const Survey& survey) {
-  const auto step_time = [&](std::int64_t k) {
-    return interval(survey, k) / width(lower_edge(survey, k), 1);
+// It is sought among `count` intervals from `first` on, and returned.
+std::int64_t Graduation::learn_joint(const Survey& survey, std::int64_t first, std::int64_t count) {
+  const std::int64_t start =
+      std::ranges::lower_bound(edge_slots_, static_cast<std::int64_t>(slot(survey.number))) -
+      edge_slots_.begin();
+  const auto number = [&](std::int64_t k) {
+    return has_missing() ? edge_slots_[(start + k) % edges_] - state_.shift : lower_edge(survey, k);
   };
+  const auto span = [&](std::int64_t k) {
+    double sum = width(number(k), 1);
+    for (std::int64_t step = number(k) + 1; missing(step); ++step) {
+      sum += width(step, 1);
+    }
+    return sum;
+  };
+  const auto step_time = [&](std::int64_t k) { return interval(survey, k) / span(k); };
+  const std::int64_t apart = edges_ < kCoarse ? 1 : 2;
   double excess = 0;
-  std::int64_t joint = 0;
-  for (std::int64_t k = 2; k < std::min(period_ + 2, survey.count - 3); ++k) {
+  std::int64_t joint = first;
+  for (std::int64_t k = first; k < std::min(first + count, survey.count - 3); ++k) {
     std::array<double, 3> turns{};
     std::size_t seen = 0;
-    for (std::int64_t at = k; at < survey.count - 3 && seen < turns.size(); at += period_) {
-      turns[seen++] =
-          contrast(step_time(at - 2), step_time(at), step_time(at + 2)) * width(lower_edge(survey, at), 1);
+    for (std::int64_t at = k; at < survey.count - 3 && seen < turns.size(); at += edges_) {
+      turns[seen++] = contrast(step_time(at - apart), step_time(at), step_time(at + apart)) * span(at);
     }
     double agreed = std::max(std::min(turns[0], turns[1]), std::min(std::max(turns[0], turns[1]), turns[2]));
     agreed = seen == 1 ? turns[0] : agreed;
@@ -234,15 +256,61 @@ void Graduation::learn_joint(const Survey& survey) {
     const auto oddness = [](double value) { return value > 0 ? value : -value / std::max(1 + value, 0.01); };
     if (oddness(agreed) > oddness(excess)) {
       excess = agreed;
-      joint = lower_edge(survey, k);
+      joint = k;
     }
   }
   const double scale = period_ / (period_ + excess);
-  const auto at = static_cast<std::int64_t>(slot(joint));
+  const auto at = static_cast<std::int64_t>(slot(number(joint)));
   for (std::int64_t place = 0; place < period_; ++place) {
     offsets_[place] = (place + offsets_[place] + (place > at ? excess : 0)) * scale - place;
   }
   state_.uneven = true;
+  return joint;
+}
+
+// A line's own passages are exactly one turn apart whatever its error. The slope of the polynomial through up
+// to five of them is therefore a speed that the lines cannot bias, and it is exact at a constant
+// acceleration.
+std::vector<double> measure_widths(std::span<const double> times, std::int64_t per_turn) {
+  const std::int64_t size = std::ssize(times);
+  const std::int64_t points = std::min(kStencilTurns, size / per_turn);
+  std::vector<double> widths;
+  double speed_before = 0;
+  for (std::int64_t edge = 0; edge < size; ++edge) {
+    const std::int64_t first =
+        std::min(-std::min(points / 2, edge / per_turn), (size - 1 - edge) / per_turn - points + 1);
+    const auto lag = [&](std::int64_t turn) { return times[edge + turn * per_turn] - times[edge]; };
+    double speed = 0;
+    for (std::int64_t turn = first; turn < first + points; ++turn) {
+      double term = turn == 0 ? 0 : static_cast<double>(turn * per_turn) / lag(turn);
+      for (std::int64_t other = first; other < first + points; ++other) {
+        term *= other == turn || other == 0 ? 1 : lag(other) / (lag(other) - lag(turn));
+      }
+      speed += term;
+    }
+    if (edge > 0) {
+      widths.push_back((times[edge] - times[edge - 1]) * (speed + speed_before) / 2);
+    }
+    speed_before = speed;
+  }
+  return widths;
+}
+
+std::vector<double> lay_out_widths(const Encoder& encoder, std::span<const double> seen) {
+  constexpr double kTicksPerWidth = 1e11;  // rounding is then nothing, and three turns still fit 64 bits
+  Graduation graduation(encoder);
+  std::vector<std::int64_t> times{0};
+  while (std::ssize(times) < graduation.edges_to_learn()) {
+    times.push_back(times.back() + std::llround(kTicksPerWidth * seen[(times.size() - 1) % seen.size()]));
+  }
+  if (times.size() > 1) {
+    graduation.learn({.times = times.data(), .count = std::ssize(times), .averaged = true});
+  }
+  std::vector<double> widths;
+  for (std::int64_t step = 0; step < encoder.steps() && !graduation.unaligned(); ++step) {
+    (graduation.missing(step) ? widths.back() : widths.emplace_back()) += graduation.width(step, 1);
+  }
+  return widths;
 }
 
 }  // namespace gearkin

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "core/base/fraction.hpp"
@@ -10,12 +11,13 @@ namespace gearkin {
 
 // The times of one run's first edges, from which a graduation is learned.
 struct Survey {
-  const std::int64_t* times;
-  std::int64_t count;
-  std::int64_t number;  // of the first edge
-  std::int32_t direction;
-  bool indexed;
-  std::int64_t index_number;  // of the edge that follows an index pulse
+  const std::int64_t* times = nullptr;
+  std::int64_t count = 0;
+  std::int64_t number = 0;  // of the first edge
+  std::int32_t direction = 1;
+  bool indexed = false;
+  std::int64_t index_number = 0;  // of the edge that follows an index pulse
+  bool averaged = false;          // it repeats the mean of many turns, and so has no noise
 };
 
 // Where an encoder's edges really lie: unequal duty and phase, line errors, a joint, missing slots.
@@ -76,10 +78,11 @@ class Graduation {
   void lay_out_calibration(const Encoder& encoder);
   bool align(const Survey& survey);
   void learn_duty(const Survey& survey);
-  void learn_joint(const Survey& survey);
+  std::int64_t learn_joint(const Survey& survey, std::int64_t first, std::int64_t count);
 
   std::int64_t steps_per_line_;
   std::int64_t period_;
+  std::int64_t edges_;  // in a turn
   bool power_of_two_;
   bool joint_;
   bool calibrated_;
@@ -92,5 +95,13 @@ class Graduation {
   State state_;
   mutable std::int64_t turn_start_ = 0;
 };
+
+// Each interval in mean widths, by the speed that whole turns alone show. It needs two passages of every
+// line.
+std::vector<double> measure_widths(std::span<const double> times, std::int64_t per_turn);
+
+// The widths of one turn by the encoder's graduation, fitted to those `seen`. Empty if its table is not
+// found.
+std::vector<double> lay_out_widths(const Encoder& encoder, std::span<const double> seen);
 
 }  // namespace gearkin

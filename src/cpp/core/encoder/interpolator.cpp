@@ -2,7 +2,6 @@
 
 #include <cstring>
 
-#include "core/encoder/pulse_repair.hpp"
 #include "core/kernels/scalar.hpp"
 
 namespace gearkin {
@@ -10,7 +9,8 @@ namespace gearkin {
 namespace {
 
 constexpr std::int64_t kScanEdges = 16384;
-constexpr std::int64_t kHistory = PulseRepair::kSideIntervals + 2;
+constexpr RepairLimits kLimits;
+constexpr std::int64_t kHistory = RepairLimits::kSideIntervals + 2;
 
 Bending choose_bending(const Encoder& encoder, double stride) {
   // Bending moves a sample by at most a sixteenth of the change; under 1e-7 rad that is not worth the noise.
@@ -129,44 +129,47 @@ bool Interpolator::extend(const Call& call) {
     state_.next += regular;
     return true;
   }
-  if (end < state_.next + PulseRepair::kLookAhead && !ended) {
+  if (end < state_.next + kLimits.look_ahead() && !ended) {
     return false;
   }
-  mend(std::min(end, state_.next + PulseRepair::kLookAhead), call);
+  mend(std::min(end, state_.next + kLimits.look_ahead()), call);
   return true;
 }
 
 void Interpolator::mend(std::int64_t end, const Call& call) {
-  Queue<std::int64_t>& times = track_.times();
-  const std::int64_t first = std::max(state_.first, times.head());
+  const std::int64_t first = std::max(state_.first, track_.times().head());
   if (is_jitter(track_, first, state_.next, end)) {
     ++state_.next;
-    return;
-  }
-  const std::optional<PulseRepair> repair = plan_pulse_repair(track_, first, state_.next, end);
-  if (!repair) {
+  } else if (const auto repair = propose_repair(track_, first, state_.next, end, kLimits);
+             repair && !repair->jolt) {
+    apply(*repair, call);
+  } else {
     state_.closed = true;
     state_.resume = state_.next + 1;
-    return;
   }
+}
 
-  if (repair->lost > 0) {
-    call.journal.add(Fault{kInput, FaultKind::lost, call.clock.seconds(repair->lost_time), repair->lost});
+void Interpolator::apply(const PulseRepair& repair, const Call& call) {
+  Queue<std::int64_t>& times = track_.times();
+  std::array<std::int64_t, kLimits.most_steps()> laid{};
+  const RepairedPulses pulses = lay_steps(track_, repair, laid.data());
+  if (pulses.lost > 0) {
+    call.journal.add(Fault{kInput, FaultKind::lost, call.clock.seconds(pulses.lost_time), pulses.lost});
   }
-  if (repair->extra > 0) {
-    call.journal.add(Fault{kInput, FaultKind::extra, call.clock.seconds(repair->extra_time), repair->extra});
+  if (pulses.extra > 0) {
+    call.journal.add(Fault{kInput, FaultKind::extra, call.clock.seconds(pulses.extra_time), pulses.extra});
   }
   // The few edges before the repair give way, since there may be millions after it.
-  const std::int64_t added = repair->steps - (repair->to - repair->from);
+  const std::int64_t added = repair.added();
   const std::int64_t head = times.head();
   times.grow_front(std::max<std::int64_t>(added, 0));
-  std::memmove(times.at(head - added), times.at(head), sizeof(std::int64_t) * (repair->from + 1 - head));
-  std::copy_n(repair->times.begin(), repair->steps, times.at(repair->from + 1 - added));
+  std::memmove(times.at(head - added), times.at(head), sizeof(std::int64_t) * (repair.from + 1 - head));
+  std::copy_n(laid.begin(), repair.steps, times.at(repair.from + 1 - added));
   times.drop_before(head - added);
   track_.add_steps(added);
   state_.first -= added;
   state_.cursor -= added;
-  state_.next = repair->to;
+  state_.next = repair.to;
   track_.channel().steady_end = 0;
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/encoder/track.hpp"
+#include "core/encoder/pulse_repair.hpp"
 #include "core/model/call.hpp"
 
 namespace gearkin {
@@ -65,6 +65,7 @@ class Interpolator {
   bool extend(const Call& call);
   [[nodiscard]] std::int64_t first_irregular(std::int64_t count, const Kernels& kernels) const;
   void mend(std::int64_t end, const Call& call);
+  void apply(const PulseRepair& repair, const Call& call);
   void locate_one(std::int64_t time, std::int64_t origin, double& whole, double& part);
 
   Track track_;

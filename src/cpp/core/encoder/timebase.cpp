@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "core/base/errors.hpp"
 #include "core/base/fraction.hpp"
@@ -11,25 +12,60 @@ namespace gearkin {
 
 namespace {
 
+constexpr int kWidestTimed = 60;  // a wider counter does not wrap within the times that are allowed
+
 std::int64_t low_bits(std::int64_t value, int bits) {
   return bits == 64 ? value
                     : static_cast<std::int64_t>(static_cast<std::uint64_t>(value) &
                                                 ((std::uint64_t{1} << bits) - 1));
 }
 
-// The value nearest to zero that has the same low bits.
-std::int64_t signed_bits(std::int64_t value, int bits) {
-  return static_cast<std::int64_t>(static_cast<std::uint64_t>(value) << (64 - bits)) >> (64 - bits);
+// A small step back is disorder: as a wrap it would be a pause of almost exactly one period.
+std::uint64_t longest_step(int bits) {
+  const auto mask = static_cast<std::uint64_t>(low_bits(-1, bits));
+  return bits == 64 ? mask / 2 : mask - (mask / 256 + 1);
 }
 
 std::string where(Side side, std::int64_t seen) { return text(name_of(side), " edge ", seen + 1, ": "); }
 
+InputError backwards(Side side, int bits, std::int64_t seen, std::int64_t before, std::int64_t raw) {
+  int width = 16;
+  while (width < 64 && low_bits(before, width) != before) {
+    width += 8;
+  }
+  return InputError{text(
+      where(side, seen), "time goes backwards (", before, ", then ", raw, "). ",
+      bits == 64 ? text("If the counter wraps, set counter_bits = ", width, " under [", name_of(side), "]")
+                 : "If this is a pause of nearly one wrap, pass host_time_s with every block",
+      "; otherwise push the edges in order of time.")};
+}
+
 }  // namespace
+
+std::size_t unwrap(std::span<std::int64_t> values, int bits) {
+  std::int64_t before = values.empty() ? 0 : values[0];
+  std::int64_t time = 0;
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    const std::int64_t step = wrapped_difference(values[k], before);
+    const std::int64_t ticks = low_bits(step, bits);
+    // Values beyond the counter's width are unwrapped already, and may rise by any amount.
+    const bool unwrapped =
+        step >= 0 && low_bits(values[k], bits) != values[k] && signed_bits(values[k], bits) != values[k];
+    time = wrapped_sum(time, unwrapped ? step : ticks);
+    if (time < 0 || (!unwrapped && (static_cast<std::uint64_t>(ticks) > longest_step(bits) ||
+                                    (bits < 64 && step < -low_bits(-1, bits))))) {
+      return k;
+    }
+    before = std::exchange(values[k], time);
+  }
+  return values.size();
+}
 
 Timebase::Timebase(const Rig& rig) : clock_{rig.clock_hz} {
   for (const Side side : kSides) {
     bits_[side] = rig.encoders[side].counter_bits;
     masks_[side] = static_cast<std::uint64_t>(low_bits(-1, bits_[side]));
+    longest_[side] = longest_step(bits_[side]);
     delays_[side] = std::llround(rig.encoders[side].delay_s * rig.clock_hz);
   }
 }
@@ -51,7 +87,7 @@ std::int64_t Timebase::first_time(Side side, std::int64_t raw) {
 }
 
 std::int64_t Timebase::step(Side side, std::int64_t raw) {
-  const Counter& counter = state_.counters[side];
+  Counter& counter = state_.counters[side];
   const int bits = bits_[side];
   if (low_bits(raw, bits) != raw && signed_bits(raw, bits) != raw) {
     throw InputError(text(where(side, counter.seen), raw, " does not fit in counter_bits = ", bits,
@@ -61,14 +97,11 @@ std::int64_t Timebase::step(Side side, std::int64_t raw) {
     return first_time(side, raw);
   }
   const std::int64_t ticks = low_bits(wrapped_difference(raw, counter.raw), bits);
-  if (ticks < 0) {
-    int width = 16;
-    while (width < 64 && low_bits(counter.raw, width) != counter.raw) {
-      width += 8;
+  if (static_cast<std::uint64_t>(ticks) > longest_[side]) {
+    if (bits > kWidestTimed || !(counter.timed || state_.counters[1 - side].timed)) {
+      throw backwards(side, bits, counter.seen, counter.raw, raw);
     }
-    throw InputError(text(where(side, counter.seen), "time goes backwards (", counter.raw, ", then ", raw,
-                          "). If the counter wraps, set counter_bits = ", width, " under [", name_of(side),
-                          "]; otherwise push the edges in order of time."));
+    counter.back = {counter.seen, counter.raw, raw};
   }
   return ticks;
 }
@@ -91,7 +124,8 @@ std::int64_t Timebase::next_unusual(Side side, std::int64_t raw) {
 // From a block's first value to its last, if its steps are all small and forward and its values fit.
 bool Timebase::leap(Side side, std::span<const std::int64_t> raw, std::uint64_t step_bits) {
   Counter& counter = state_.counters[side];
-  if (step_bits >= static_cast<std::uint64_t>(kLatest - counter.time) / raw.size() ||
+  if (step_bits > longest_[side] ||
+      step_bits >= static_cast<std::uint64_t>(kLatest - counter.time) / raw.size() ||
       low_bits(raw.front() | raw.back(), bits_[side]) != (raw.front() | raw.back())) {
     return false;
   }
@@ -144,7 +178,7 @@ void Timebase::follow_host(const Timebase& tried, double host_s) {
   for (const Side side : kSides) {
     const Counter& moved = tried.state_.counters[side];
     Counter& counter = counters[side];
-    if (moved.seen == counter.seen || bits_[side] > 60) {
+    if (moved.seen == counter.seen || bits_[side] > kWidestTimed) {
       continue;
     }
     const Counter& known = counter.timed ? counter : state_.counters[1 - side];
@@ -152,6 +186,10 @@ void Timebase::follow_host(const Timebase& tried, double host_s) {
       const double wrap = std::ldexp(1.0, bits_[side]);
       const double unseen =
           (host_s - known.host_s) * clock_.hz - static_cast<double>(moved.time - known.host_time);
+      if (const auto [seen, before, raw] = moved.back;
+          seen >= counter.seen && before != raw && unseen < -wrap / 2) {
+        throw backwards(side, bits_[side], seen, before, raw);
+      }
       const double hidden = std::max(std::round(unseen / wrap), 0.0) * wrap;
       if (!(hidden < static_cast<double>(kLatest - moved.time) / 2)) {
         throw InputError("host_time_s has jumped by more than the clock can count. Use one steady clock.");

@@ -8,6 +8,15 @@
 
 namespace gearkin {
 
+// Of all that a counter of `bits` could have moved by `difference`, the amount nearest to zero.
+inline std::int64_t signed_bits(std::int64_t difference, int bits) {
+  return static_cast<std::int64_t>(static_cast<std::uint64_t>(difference) << (64 - bits)) >> (64 - bits);
+}
+
+// Replaces a counter's values after the first by the ticks since it, and that one by 0. It stops at a value
+// that goes backwards, and returns how many it has done.
+std::size_t unwrap(std::span<std::int64_t> values, int bits);
+
 // Turns both channels' raw counter values into ticks since one origin: unwrapped, and less each one's delay.
 // It is a small value, so a block is first tried on a copy, and a refused block changes nothing.
 class Timebase {
@@ -19,7 +28,7 @@ class Timebase {
     Counter& counter = state_.counters[side];
     const auto value = static_cast<std::uint64_t>(raw);
     const std::uint64_t ticks = (value - static_cast<std::uint64_t>(counter.raw)) & masks_[side];
-    if (counter.seen == 0 || counter.hidden != 0 || value > masks_[side] ||
+    if (counter.seen == 0 || counter.hidden != 0 || value > masks_[side] || ticks > longest_[side] ||
         ticks >= static_cast<std::uint64_t>(kLatest - counter.time)) {
       return next_unusual(side, raw);
     }
@@ -40,7 +49,8 @@ class Timebase {
   std::int64_t idle(Side side, std::int64_t raw);
 
   // `tried` is a copy that has moved on over a block read at `host_s`. Wraps that the host's clock shows and
-  // the values do not are put before the block's first value.
+  // the values do not are put before the block's first value. A small step back is a pause only if it shows
+  // one.
   void follow_host(const Timebase& tried, double host_s);
 
   [[nodiscard]] const Clock& clock() const { return clock_; }
@@ -67,6 +77,8 @@ class Timebase {
     bool timed = false;       // the host's clock read host_s when the time was host_time
     double host_s = 0;
     std::int64_t host_time = 0;
+    std::array<std::int64_t, 3>
+        back{};  // seen and both values at a step back that the host must prove a pause
 
     void visit(auto& archive) {
       archive("seen", seen, "raw", raw, "time", time, "hidden", hidden, "timed", timed, "host_s", host_s,
@@ -86,6 +98,7 @@ class Timebase {
   Clock clock_;
   std::array<int, 2> bits_{};
   std::array<std::uint64_t, 2> masks_{};
+  std::array<std::uint64_t, 2> longest_{};
   std::array<std::int64_t, 2> delays_{};
   State state_;
 };

@@ -17,6 +17,7 @@ class Track {
   [[nodiscard]] const Channel& channel() const { return channel_; }
   [[nodiscard]] Queue<std::int64_t>& times() { return channel_.times; }
   [[nodiscard]] const Queue<std::int64_t>& times() const { return channel_.times; }
+  [[nodiscard]] Graduation& graduation() { return graduation_; }
   [[nodiscard]] const Graduation& graduation() const { return graduation_; }
 
   // Begins the next run. Returns false if there is none, or the graduation must first see more of it.

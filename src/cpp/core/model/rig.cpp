@@ -29,10 +29,10 @@ void validate_within(const std::string& table, const auto& content) {
 }
 
 void validate_missing(const Encoder& encoder) {
-  if (encoder.quadrature || encoder.joint || encoder.pulses > 4096) {
+  // The search for the gaps takes a time that grows as the square of the slots.
+  if (encoder.quadrature || encoder.pulses > 16384) {
     throw RigError(
-        "missing is for a wheel of up to 4096 slots with one line and no joint. Remove missing, "
-        "or channel_b and joint.");
+        "missing is for a wheel of up to 16384 slots with one line. Remove missing, or channel_b.");
   }
   std::vector<std::int64_t> slots = encoder.missing;
   std::sort(slots.begin(), slots.end());
@@ -47,7 +47,7 @@ void validate_missing(const Encoder& encoder) {
 }  // namespace
 
 void validate(const Encoder& encoder) {
-  require_range("pulses", encoder.pulses, encoder.joint ? 8 : 1, 1 << 20);
+  require_range("pulses", encoder.pulses, 1, 1 << 20);
   require_range("edge", static_cast<int>(encoder.edge), 0, 2);
   require_range("counter_bits", encoder.counter_bits, 16, 64);
   require_range("delay_s", encoder.delay_s, -1, 1);
