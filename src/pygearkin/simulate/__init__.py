@@ -7,6 +7,8 @@ from ._faults import Backlash, BrokenTooth, Bump, GhostOrder, MeshRipple, Pit, P
 from ._glitches import Bounce, ExtraPulses, Gap, LostPulses
 from ._sensor import Sensor
 from ._simulation import Simulation
+from ._stand import Stand
+from ._teeth import ChippedTooth, Contact, MissingTooth, Nick, Spall
 from ._truth import TrueDefect, TrueGap, Truth
 from ._worn_gearbox import worn_gearbox
 
@@ -15,17 +17,23 @@ __all__ = [
     "Bounce",
     "BrokenTooth",
     "Bump",
+    "ChippedTooth",
+    "Contact",
     "ExtraPulses",
     "Gap",
     "GhostOrder",
     "LostPulses",
     "MeshRipple",
+    "MissingTooth",
+    "Nick",
     "Pit",
     "PitchErrors",
     "Runout",
     "Sensor",
     "Simulation",
     "Slip",
+    "Spall",
+    "Stand",
     "TrueDefect",
     "TrueGap",
     "Truth",

@@ -62,7 +62,7 @@ class PitchErrors:
 
 
 @dataclass(frozen=True)
-class Nick:
+class RaisedCosine:
     """A raised cosine, `width_pitches` wide at its foot, that peaks `position` of the way through a pitch."""
 
     gear: str
@@ -75,11 +75,11 @@ class Nick:
     flank: Flanks = "forward"
 
 
-class Bump(Nick):
+class Bump(RaisedCosine):
     """Raised metal on a flank, which pushes the output ahead."""
 
 
-class Pit(Nick):
+class Pit(RaisedCosine):
     """A hollow in a flank, which lets the output fall behind."""
 
 
@@ -118,4 +118,4 @@ class Slip:
     between_rad: tuple[float, float] | None = None
 
 
-GearFault = Runout | GhostOrder | MeshRipple | PitchErrors | Nick | BrokenTooth | Backlash | Slip
+GearFault = Runout | GhostOrder | MeshRipple | PitchErrors | RaisedCosine | BrokenTooth | Backlash | Slip

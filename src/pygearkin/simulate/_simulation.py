@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -12,11 +13,12 @@ from .._encoder.events import Line
 from .._errors import RigError
 from .._rig.rig import Rig
 from ._channel import Channel
-from ._faults import GearFault
+from ._contact_flank import ContactFlank, TrainFault
 from ._gears import Floats, finite
 from ._glitches import Gap, Glitch, Side, check_side
 from ._motion import Motion
 from ._sensor import Sensor
+from ._stand import Stand, StandRun
 from ._stream import Changes, in_blocks, joined
 from ._train import Flank
 from ._truth import TrueGap, Truth
@@ -37,6 +39,7 @@ class Simulation:
         rpm: The speed of the input shaft, or its first and last speed.
         faults: What is wrong with the gears and the signals.
         input, output: How the encoders differ from the rig's description.
+        stand: The inertia and the brake. Without it the output follows the flanks at any speed.
         speed_ripple: The speed swings by this fraction either way, at `speed_ripple_hz`.
         pause_s: The length of each stop.
         dither_rad: How far the input shaft rocks, peak to peak, during a stop.
@@ -51,9 +54,10 @@ class Simulation:
         *,
         turns: float | Sequence[float] = 8,
         rpm: float | tuple[float, float] = 1500,
-        faults: Sequence[GearFault | Glitch | Gap] = (),
+        faults: Sequence[TrainFault | Glitch | Gap] = (),
         input: Sensor = _PERFECT,
         output: Sensor = _PERFECT,
+        stand: Stand | None = None,
         speed_ripple: float = 0.0,
         speed_ripple_hz: float = 7.3,
         pause_s: float = 0.1,
@@ -65,9 +69,11 @@ class Simulation:
         if not isinstance(rig, Rig):
             raise RigError(f"rig must be a gk.Rig, not {type(rig).__name__}.")
         if not isinstance(faults, Sequence) or not all(
-            isinstance(f, GearFault | Glitch | Gap) for f in faults
+            isinstance(f, TrainFault | Glitch | Gap) for f in faults
         ):
             raise RigError(f'faults must be a list such as [simulate.Runout("z2", 20)], not {faults!r}.')
+        if not isinstance(stand, Stand | None):
+            raise RigError(f"stand must be a simulate.Stand, not {stand!r}.")
         legs, rpms = np.atleast_1d(finite(turns, "turns")), np.atleast_1d(finite(rpm, "rpm"))
         if (np.abs(legs) < 1e-6).any():
             raise RigError(f"turns must not be 0, but is {turns!r}. A list of legs stops between them.")
@@ -86,10 +92,14 @@ class Simulation:
         )
         self._rig, self._start_s = rig, number("start_s", start_s)
         gear_faults = [fault for fault in faults if not isinstance(fault, Glitch | Gap)]
-        self._flanks = {sense: Flank(rig, gear_faults, sense, seed) for sense in (1, -1)}
+        self._flanks = {sense: ContactFlank(rig, gear_faults, sense, seed, stand) for sense in (1, -1)}
         self._mounting_rad = float(self._flanks[1].error_rad(np.zeros(1))[0])
-        self._input = Channel("input", rig.input, input, motion, reduction, faults, seed)
-        self._output = Channel("output", rig.output, output, motion, self._output_turns, faults, seed)
+        run = None if stand is None else StandRun(rig, stand, motion, self._flanks)
+        self._parted = {"forward" if legs[0] > 0 else "reverse": run.parted} if run else {}
+        input_law = run.input_turns if run else reduction
+        output_law = run.output_turns if run else self._output_turns
+        self._input = Channel("input", rig.input, input, motion, input_law, faults, seed)
+        self._output = Channel("output", rig.output, output, motion, output_law, faults, seed)
 
     @property
     def rig(self) -> Rig:
@@ -120,7 +130,7 @@ class Simulation:
 
     def truth(self, flank: FlankName = "forward") -> Truth:
         """The first orders, defects and backlash that the faults amount to."""
-        return self._flank(flank).truth()
+        return replace(self._flank(flank).truth(), parted=self._parted.get(flank, 0.0))
 
     def error_rad(self, angle_rad: ArrayLike, flank: FlankName = "forward") -> Floats:
         """The error at ideal angles of the output, positive ahead in the forward sense on either flank."""

@@ -15,9 +15,9 @@ from ._faults import (
     GearFault,
     GhostOrder,
     MeshRipple,
-    Nick,
     Pit,
     PitchErrors,
+    RaisedCosine,
     Runout,
     Slip,
 )
@@ -56,9 +56,7 @@ class Flank:
             return self._backlash(fault)
         if isinstance(fault, Slip):
             return self._slip(fault)
-        if fault.flank not in ("forward", "reverse", "both"):
-            raise RigError(f'flank must be "forward", "reverse" or "both", not {fault.flank!r}.')
-        if fault.flank == ("reverse" if self._sense > 0 else "forward"):
+        if not self._bears(fault.flank):
             return None
         if isinstance(fault, MeshRipple):
             return self._ripple(fault)
@@ -72,6 +70,11 @@ class Flank:
         if isinstance(fault, PitchErrors):
             return self._pitch_errors(gear, fault, random)
         return self._broken(gear, fault) if isinstance(fault, BrokenTooth) else self._nick(gear, fault)
+
+    def _bears(self, flank: str) -> bool:
+        if flank not in ("forward", "reverse", "both"):
+            raise RigError(f'flank must be "forward", "reverse" or "both", not {flank!r}.')
+        return flank != ("reverse" if self._sense > 0 else "forward")
 
     def _wave(self, gear: Gear, order: int, size: float, crest_rad: float) -> None:
         rate, phase = math.tau * order * gear.order, order * number("angle_rad", crest_rad)
@@ -104,7 +107,7 @@ class Flank:
         turn = np.arange(64 * teeth) / (64 * teeth)
         self._first_orders[gear.shaft] += complex(2 * np.fft.rfft(term(turn / gear.order))[1] / turn.size)
 
-    def _nick(self, gear: Gear, fault: Nick) -> None:
+    def _nick(self, gear: Gear, fault: RaisedCosine) -> None:
         height = _single(gear.at_output(fault.height_um, fault.height_rad))
         height = number("its height", height, 0)
         width = number("width_pitches", fault.width_pitches, 0, gear.tooth_count())
@@ -128,7 +131,7 @@ class Flank:
     def _defect(
         self,
         gear: Gear,
-        fault: Nick | BrokenTooth,
+        fault: RaisedCosine | BrokenTooth,
         kind: Literal["bump", "pit", "broken"],
         peak_rad: float,
         shape: Callable[[Floats], Floats],
