@@ -8,7 +8,7 @@ from .._base.checks import whole
 from .._errors import RigError
 from .._rig.rig import Rig
 from ._faults import GearFault
-from ._gears import Floats, find_gear
+from ._gears import Floats, find_gear, gears_of
 from ._pair import Pair
 from ._stage import Stage
 from ._stand import Stand, brake_load_n_mm
@@ -56,7 +56,7 @@ class ContactFlank(Flank):
         if mesh in self._stages:
             raise RigError(f"mesh {mesh} has two. Give each stage one at most.")
         pair = Pair(self._rig.meshes[mesh])
-        gears = [find_gear(self._rig, f"z{2 * mesh + n}") for n in (1, 2)]
+        gears = gears_of(self._rig, mesh)
         if contact.load_n_mm is not None:
             load = at_least_zero("load_n_mm", contact.load_n_mm)
         else:

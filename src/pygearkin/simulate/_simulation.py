@@ -1,8 +1,9 @@
 """A rig, its faults and its motion."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from types import MappingProxyType
 from typing import Any, Literal
 
 import numpy as np
@@ -47,6 +48,8 @@ class Simulation:
         start_s: What the clock reads at the start.
         seed: Fixes everything that is random.
     """
+
+    _parted: Mapping[str, float] = MappingProxyType({})  # by flank; an old pickle has no stand
 
     def __init__(
         self,

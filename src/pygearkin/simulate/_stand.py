@@ -13,7 +13,7 @@ import numpy as np
 from .._base.checks import number
 from .._errors import RigError
 from .._rig.rig import Rig
-from ._gears import Floats, find_gear
+from ._gears import Floats, gears_of
 from ._motion import Motion
 from ._stage import STIFFNESS_N_MM_UM
 from ._surfaces import at_least_zero
@@ -56,7 +56,7 @@ def brake_load_n_mm(rig: Rig, mesh: int, stand: Stand) -> float:
 
 def _lever_and_width(rig: Rig, mesh: int, instead: str) -> tuple[float, float]:
     """The output's torque per tooth force of a mesh, and its face width."""
-    gear, width_mm = find_gear(rig, f"z{2 * mesh + 1}"), rig.meshes[mesh].face_width_mm
+    gear, width_mm = gears_of(rig, mesh)[0], rig.meshes[mesh].face_width_mm
     if gear.base_radius_um is None or width_mm is None:
         raise RigError(f"on a Stand, mesh {mesh} needs module_mm and face_width_mm. Give them, or {instead}.")
     return 1e-6 * gear.base_radius_um * gear.order, width_mm
@@ -121,7 +121,7 @@ class StandRun:
         # The squares of both natural frequencies sum to this, so it bounds the higher one.
         squared = self._stiffness / self._inertia + (self._stiffness + self._coupling) / self._input_inertia
         swings = math.sqrt(squared) / math.tau / (min(motion.speeds) * (1 - motion.ripple))
-        drivers = [find_gear(rig, f"z{2 * mesh + 1}") for mesh in range(len(rig.meshes))]
+        drivers = [gears_of(rig, mesh)[0] for mesh in range(len(rig.meshes))]
         pitches = [_STEPS_PER_PITCH * gear.order * (gear.teeth or 0) for gear in drivers]
         steps = abs(motion.legs[0]) * max(_STEPS_PER_SWING * swings, _LEAST_STEPS_PER_TURN, *pitches)
         if steps > _MOST_STEPS:
