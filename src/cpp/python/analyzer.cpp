@@ -1,6 +1,6 @@
 #include <pybind11/stl.h>
 
-#include "core/judge/cautions.hpp"
+#include "core/judge/signal_warnings.hpp"
 #include "core/shared_analyzer.hpp"
 #include "python/binders.hpp"
 

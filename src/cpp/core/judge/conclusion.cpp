@@ -9,6 +9,7 @@
 #include "core/judge/defects.hpp"
 #include "core/judge/limits.hpp"
 #include "core/judge/ratio.hpp"
+#include "core/judge/signal_warnings.hpp"
 #include "core/judge/single_flank.hpp"
 
 namespace gearkin {
