@@ -1,9 +1,15 @@
 #include "core/accumulate/flank_record.hpp"
 
+#include <utility>
+
 namespace gearkin {
 
 FlankRecord::FlankRecord(const Train& train, bool used)
-    : train_(&train), ring_size_(used ? static_cast<std::int64_t>(train.window) : 1), ring_(ring_size_) {
+    : train_(&train),
+      ring_size_(used ? static_cast<std::int64_t>(train.window) : 1),
+      ring_(ring_size_),
+      history_(train, used),
+      timeline_(train, used) {
   for (std::size_t row = 0; used && row < train.cycles.size(); ++row) {
     const Cycle& cycle = train.cycles[row];
     averages_.emplace_back(cycle.kind == Cycle::kTurn && cycle.twin == row ? cycle.bins : 0);
@@ -22,6 +28,29 @@ void FlankRecord::clear() {
   extremes_ = {};
   first_error_ = 0;
   first_position_ = 0;
+  history_.clear();
+  timeline_.clear();
+}
+
+double FlankRecord::time_s(std::int64_t sample) const {
+  auto [before, after] = timeline_.around(sample);
+  const std::span<const History::Mark> marks = history_.marks();
+  const auto next = std::partition_point(marks.begin(), marks.end(),
+                                         [&](const History::Mark& mark) { return mark.sample <= sample; });
+  if (next != marks.begin() && next[-1].sample > before.sample) {
+    before = {next[-1].sample, next[-1].time};
+  }
+  if (next != marks.end() && next->sample < after.sample) {
+    after = {next->sample, next->time};
+  }
+  if (before.sample < 0 || after.sample < 0) {
+    return kUnknown;
+  }
+  const double share = static_cast<double>(sample - before.sample) /
+                       static_cast<double>(std::max<std::int64_t>(after.sample - before.sample, 1));
+  const Clock& clock = timeline_.clock();
+  return clock.seconds(before.time) +
+         share * static_cast<double>(wrapped_difference(after.time, before.time)) / clock.hz;
 }
 
 std::vector<double> FlankRecord::window() const {
@@ -47,20 +76,37 @@ void FlankRecord::keep(const double* error, std::int64_t count) {
   }
 }
 
-void FlankRecord::add(const SampleBlock& block, const Kernels& kernels) {
+void FlankRecord::add_extremes(const SampleBlock& block, const Kernels& kernels) {
+  for (std::int64_t from = 0, count = 0; from < block.count; from += count) {
+    count = std::min(block.count - from, History::kPiece - (samples_ + from) % History::kPiece);
+    Range all = std::exchange(extremes_.error, {});
+    // A run's first sample has no count, since none comes before it.
+    const std::int64_t first = block.opens_run && from == 0 ? 1 : from;
+    if (first > from) {
+      extremes_.error.add(block.error[0]);
+      extremes_.whole_error.add(block.error[0] + block.part[0]);
+    }
+    kernels.extremes(block.error + first, block.whole + first, block.part + first, from + count - first,
+                     extremes_);
+    history_.add(block, from, count, samples_ + from, extremes_.error);
+    all.add(extremes_.error);
+    extremes_.error = all;
+  }
+}
+
+void FlankRecord::add(const SampleBlock& block, const Call& call) {
+  const Kernels& kernels = call.kernels;
   const double* const error = block.error;
   if (samples_ == 0) {
     first_error_ = error[0];
     first_position_ = block.position;
   }
-  const std::int64_t first = block.opens_run ? 1 : 0;
   if (block.opens_run) {
     stretches_.drop_before(stretches_.head() + (stretches_.room() == 0 ? 1 : 0));
     stretches_.push({samples_, block.position});
-    extremes_.error.add(error[0]);
-    extremes_.whole_error.add(error[0] + block.part[0]);
   }
-  kernels.extremes(error + first, block.whole + first, block.part + first, block.count - first, extremes_);
+  add_extremes(block, kernels);
+  timeline_.add(block, samples_, call.clock);
   keep(error, block.count);
   samples_ += block.count;
 

@@ -2,6 +2,8 @@
 
 #include <vector>
 
+#include "core/accumulate/history.hpp"
+#include "core/accumulate/timeline.hpp"
 #include "core/base/cycle_average.hpp"
 #include "core/base/text.hpp"
 #include "core/model/samples.hpp"
@@ -10,7 +12,8 @@
 namespace gearkin {
 
 // All that is kept of one flank: sums over every shaft's turn for the whole stream, and a window of the
-// latest samples, which tells the shafts apart and lets every pass vote on a spike.
+// latest samples, which tells the shafts apart and lets every pass vote on a spike. Their times and a sketch
+// of the whole record show what the stand did.
 // Positions and errors count along this flank's direction of travel.
 class FlankRecord {
  public:
@@ -25,7 +28,7 @@ class FlankRecord {
   // An unused record takes no memory.
   FlankRecord(const Train& train, bool used);
 
-  void add(const SampleBlock& block, const Kernels& kernels);
+  void add(const SampleBlock& block, const Call& call);
 
   [[nodiscard]] std::int64_t samples() const { return samples_; }
   [[nodiscard]] const Extremes& extremes() const { return extremes_; }
@@ -33,6 +36,13 @@ class FlankRecord {
   [[nodiscard]] const Queue<Stretch>& stretches() const { return stretches_; }
   [[nodiscard]] double first_error() const { return first_error_; }
   [[nodiscard]] std::int64_t first_position() const { return first_position_; }
+
+  [[nodiscard]] const History& history() const { return history_; }
+  [[nodiscard]] const Timeline& timeline() const { return timeline_; }
+
+  // When the sample with this running index came, by the caller's clock. It is interpolated, between times
+  // half a pitch apart inside the window. Unknown for samples that came with a checkpoint of format 1.
+  [[nodiscard]] double time_s(std::int64_t sample) const;
 
   // The latest samples, oldest first.
   [[nodiscard]] std::vector<double> window() const;
@@ -42,7 +52,8 @@ class FlankRecord {
   void visit(auto& archive) {
     std::vector<double> latest = window();
     archive("window", latest, "stretches", stretches_, "samples", samples_, "extremes", extremes_,
-            "first_error", first_error_, "first_position", first_position_);
+            "first_error", first_error_, "first_position", first_position_, "history", history_, "timeline",
+            timeline_);
     archive.require(std::ssize(latest) <= samples_ && stretches_.empty() == (samples_ == 0));
     ring_.clear();
     kept_ = 0;
@@ -56,6 +67,7 @@ class FlankRecord {
 
  private:
   void keep(const double* error, std::int64_t count);
+  void add_extremes(const SampleBlock& block, const Kernels& kernels);
 
   const Train* train_;
   std::vector<CycleAverage> averages_;  // by row of the table of cycles
@@ -67,6 +79,8 @@ class FlankRecord {
   Extremes extremes_;
   double first_error_ = 0;
   std::int64_t first_position_ = 0;
+  History history_;
+  Timeline timeline_;
 };
 
 }  // namespace gearkin

@@ -60,7 +60,7 @@ void Recorder::begin_segment() {
 void Recorder::take(const SampleBlock& block, const Call& call) {
   if (block.count > 0) {
     Segment& segment = segments_[state_.current];
-    segment.flanks[block.flank].add(block, call.kernels);
+    segment.flanks[block.flank].add(block, call);
     for (const Side side : kSides) {
       double& mark = segment.index_turns[side];
       mark = std::isnan(mark) ? block.index_turns[side] : mark;

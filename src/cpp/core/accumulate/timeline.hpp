@@ -1,0 +1,58 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "core/model/samples.hpp"
+#include "core/model/train.hpp"
+
+namespace gearkin {
+
+// When a flank's samples came: about twice a pitch over the window, and at both ends of every run.
+// A checkpoint of format 1 has no times, so they may begin in the middle of a record.
+class Timeline {
+ public:
+  struct Instant {
+    std::int64_t sample = -1;  // a running index; -1: none
+    std::int64_t time = 0;
+
+    void visit(auto& archive) { archive("sample", sample, "time", time); }
+  };
+
+  Timeline(const Train& train, bool used);
+
+  // `first` is the running index of the block's first sample.
+  void add(const SampleBlock& block, std::int64_t first, const Clock& clock);
+  void clear();
+
+  // The nearest instants at or before the sample, and at or after it.
+  [[nodiscard]] std::array<Instant, 2> around(std::int64_t sample) const;
+  [[nodiscard]] const Clock& clock() const { return clock_; }
+
+  void visit(auto& archive) {
+    std::vector<std::int64_t> times(ring_.begin(), ring_.end());
+    std::rotate(times.begin(), times.begin() + (kept_ > size_ ? kept_ % size_ : 0), times.end());
+    archive("stride", stride_, "times", times, "run_ends", run_ends_, "latest", latest_, "origin",
+            clock_.origin);
+    archive.require(stride_ > 0 && stride_ <= kMostStride && latest_.sample >= -1 &&
+                    std::ssize(times) - 1 <= latest_.sample / stride_);
+    ring_.clear();
+    kept_ = 0;
+    keep(times.data(), std::ssize(times), 1);
+  }
+
+ private:
+  static constexpr std::int64_t kMostStride = 1 << 20;
+
+  void keep(const std::int64_t* times, std::int64_t count, std::int64_t stride);
+
+  std::int64_t stride_;  // the ring holds the samples whose index is a multiple of it
+  std::int64_t size_;
+  Queue<std::int64_t> ring_;
+  std::int64_t kept_ = 0;  // how many times have been through the ring
+  Queue<Instant> run_ends_;
+  Instant latest_;
+  Clock clock_;
+};
+
+}  // namespace gearkin
