@@ -74,7 +74,7 @@ def test_steady_slip_is_named():
 @pytest.mark.parametrize(("turns", "at_rad"), [(8, 3), (8, 25), (8, 47), (60, 9)])
 def test_one_slip_anywhere_is_invalid(turns, at_rad):
     _, result = measured(rig_of(), [*RUNOUT, Slip(0.01, between_rad=(at_rad, at_rad + 0.4))], turns=turns)
-    assert why_invalid(result)[0] in ("ratio_mismatch", "unsteady")
+    assert why_invalid(result)[0] == "unsteady"
 
 
 @pytest.mark.parametrize("kept", [0, 0.4])

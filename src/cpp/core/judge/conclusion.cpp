@@ -11,6 +11,7 @@
 #include "core/judge/ratio.hpp"
 #include "core/judge/signal_warnings.hpp"
 #include "core/judge/single_flank.hpp"
+#include "core/judge/stand.hpp"
 
 namespace gearkin {
 
@@ -58,7 +59,8 @@ void add_journal(Result& result, const Evidence& evidence) {
 class FlankStudy {
  public:
   FlankStudy(const Evidence& evidence, Flank flank)
-      : train_(evidence.train),
+      : evidence_(evidence),
+        train_(evidence.train),
         record_(evidence.recorder.longest().flanks[flank]),
         orientation_{flank == kForward ? 1.0 : -1.0, evidence.recorder.longest().index_turns},
         swing_(record_.samples() > 1
@@ -76,6 +78,7 @@ class FlankStudy {
     return turns() >= 0.99 * kFewestTurns && separation_.window().size() >= 4;
   }
   [[nodiscard]] const Separation& separation() const { return separation_; }
+  [[nodiscard]] const StandCheck& stand() const { return stand_; }
   [[nodiscard]] RatioCheck ratio() const { return check_ratio(separation_, record_, train_); }
 
   [[nodiscard]] FlankFigures plain_figures() const {
@@ -86,6 +89,10 @@ class FlankStudy {
 
   void diagnose(FlankFigures& figures, bool reverse, Result& result) {
     const std::vector<Finding> findings = find_defects(separation_);
+    stand_ = check_stand(separation_, record_, evidence_);
+    if (stand_.drift != 0) {
+      figures.error = train_error_without(stand_.drift, separation_.window(), record_, swing_, train_);
+    }
     add_signatures(figures, separation_, orientation_, train_);
     for (const Finding& found : findings) {
       result.defects.push_back(describe_defect(found, separation_.window(), orientation_, train_));
@@ -100,17 +107,20 @@ class FlankStudy {
                 "factor, and both have pitch errors. Their pitch figures are estimates. A master gear with "
                 "no factor in common gives exact ones.")});
     }
-    if (const std::optional<Warning> warning = check_steadiness(separation_, record_, train_)) {
-      result.warnings.push_back(*warning);
+    const auto said = [&](const Warning& warning) { return warning.code() == stand_.warning->code(); };
+    if (stand_.warning && std::none_of(result.warnings.begin(), result.warnings.end(), said)) {
+      result.warnings.push_back(*stand_.warning);
     }
   }
 
  private:
+  const Evidence& evidence_;
   const Train& train_;
   const FlankRecord& record_;
   Orientation orientation_;
   double swing_;
   Separation separation_;
+  StandCheck stand_;
 };
 
 std::string shortfall(const char* what, double turns) {
@@ -156,6 +166,11 @@ void study(Result& result, const Evidence& evidence) {
     result.warnings.push_back({"unmeasured", shortfall("The reverse flank", reverse->turns())});
     add_short_backlash(result, forward.separation(), reverse->separation().window(), evidence.train);
   }
+  if (forward.stand().invalidates() || (reverse != nullptr && reverse->stand().invalidates())) {
+    result.defects.clear();
+    return;
+  }
+  doubt_backlash(result, forward.stand().drift, evidence);
   std::stable_sort(result.defects.begin(), result.defects.end(), [](const Defect& a, const Defect& b) {
     return std::abs(a.peak_rad) > std::abs(b.peak_rad);
   });

@@ -5,14 +5,33 @@
 #include <numeric>
 
 #include "core/base/text.hpp"
+#include "core/judge/skew.hpp"
 
 namespace gearkin {
 
 namespace {
 
-// Wind-up under a changing load and warming move the level too. Less than this is put down to them.
-constexpr double kHarmlessRad = 5e-4;
-constexpr double kHarmlessShare = 0.1;  // of the periodic error
+// Quartz clocks are sold within 25 or 50 ppm. One pulse too many in 10,000 is 100 ppm, and must not pass.
+constexpr double kMostClockShare = 80e-6;
+
+// A drift is plain if it is this many times the RMS of the rest. One step in the level gives at most 6.
+constexpr double kPlainDrift = 8;
+
+// The drift is known to so many times that RMS, and the ratio is never trusted beyond these shares of itself.
+constexpr double kUncertainScatters = 3;
+constexpr double kLeastUncertainty = 2e-5;
+constexpr double kMostUncertainty = 1e-3;
+
+// Swapped settings invert the ratio. That must fit within this share, and the ratio lie twice as far from 1.
+constexpr double kSwapShare = 0.005;
+
+// An unusual pulse count is named only if it fits within this much of a pulse, which one in ten does by
+// chance.
+constexpr double kUnusualFit = 0.05;
+constexpr double kMostPulses = 1e9;
+
+// Teeth are miscounted by a few at most.
+constexpr double kMostMiscount = 3.5;
 
 // Within a part of a turn, runout looks like drift, but never like this much.
 constexpr double kRunoutRad = 0.15;
@@ -21,26 +40,13 @@ constexpr std::array<std::int64_t, 26> kUsualPulses{36,   50,   60,   100,  120,
                                                     360,  400,  500,  512,  600,  720,  1000, 1024, 2000,
                                                     2048, 2500, 3600, 4096, 5000, 8192, 9000, 10000};
 
-double periodic_swing(const Separation& separation) {
-  const Window& window = separation.window();
-  Range range;
-  for (std::size_t sample = 0; sample < window.size(); ++sample) {
-    range.add(window.error[sample] - separation.waves().drift() / 2 * window.place[sample]);
-  }
-  return range.span();
-}
-
-double harmless(double swing, const Train& train) {
-  return std::max(kHarmlessRad / train.rad_per_step, kHarmlessShare * swing);
-}
-
 // The settings that would fit a ratio `factor` times the rig's, within the share `uncertainty`.
 std::string likely_causes(double factor, double uncertainty, const Train& train) {
   const auto near = [&](double value, double wanted) { return std::abs(value / wanted - 1) < uncertainty; };
   std::vector<std::string> causes;
   const double reduction = train.reduction.value();
   const auto inverts = [&](double value) {
-    return std::abs(factor * value * value - 1) < 0.005 && std::abs(value - 1) > 0.01;
+    return std::abs(factor * value * value - 1) < kSwapShare && std::abs(value - 1) > 2 * kSwapShare;
   };
   if (inverts(train.nominal)) {
     causes.emplace_back("the input and output channels are swapped");
@@ -51,13 +57,12 @@ std::string likely_causes(double factor, double uncertainty, const Train& train)
   for (const Side side : kSides) {
     const std::int64_t given = train.rig.encoders[side].pulses;
     const double fitting = side == kInput ? given * factor : given / factor;
-    const std::int64_t pulses = std::llround(std::min(fitting, 1e9));
+    const std::int64_t pulses = std::llround(std::min(fitting, kMostPulses));
     if (pulses > 0 && pulses != given && near(fitting, pulses)) {
       const bool usual = std::find(kUsualPulses.begin(), kUsualPulses.end(), pulses) != kUsualPulses.end() ||
                          pulses == 2 * given || pulses == 4 * given || 2 * pulses == given ||
                          4 * pulses == given;
-      // Some large count always fits, which says nothing.
-      if (usual || uncertainty * pulses < 0.05) {
+      if (usual || uncertainty * pulses < kUnusualFit) {
         (usual ? causes : unusual)
             .push_back(text("the ", name_of(side), " encoder gives ", pulses, " pulses a turn, not ", given));
       }
@@ -65,7 +70,7 @@ std::string likely_causes(double factor, double uncertainty, const Train& train)
   }
   for (const Gear& gear : train.gears) {
     const double fitting = gear.drives ? gear.teeth / factor : gear.teeth * factor;
-    if (std::abs(fitting - gear.teeth) < 3.5 && std::llround(fitting) != gear.teeth &&
+    if (std::abs(fitting - gear.teeth) < kMostMiscount && std::llround(fitting) != gear.teeth &&
         near(fitting, std::round(fitting))) {
       causes.push_back(text("z", gear.number, " has ", std::llround(fitting), " teeth, not ", gear.teeth));
     }
@@ -82,95 +87,51 @@ std::string likely_causes(double factor, double uncertainty, const Train& train)
   return joined + ". If the rig is right, look for slip.";
 }
 
-// The error drifts by `drift` over `span` samples, give or take `uncertainty`.
-RatioCheck judge_ratio(double drift, double span, double uncertainty, bool wrong, const Train& train) {
-  const double factor = 1 - drift / span / train.nominal;
-  RatioCheck check{train.reduction.value() * factor, {}};
-  if (wrong) {
-    const double share = std::clamp(uncertainty / (span * train.nominal * factor), 2e-5, 1e-3);
-    check.mismatch = {"ratio_mismatch", text("The measured ratio is ", check.measured, ", but the rig gives ",
-                                             train.reduction.value(), ". ",
-                                             likely_causes(std::max(factor, 1e-9), share, train))};
-  }
-  return check;
-}
+double ratio_factor(double slope, const Train& train) { return 1 - slope / train.nominal; }
 
 }  // namespace
+
+bool beyond_clocks(double slope, const Train& train) {
+  return std::abs(slope) > kMostClockShare * train.nominal;
+}
+
+Warning ratio_mismatch(double slope, double uncertainty, const Train& train) {
+  const double factor = ratio_factor(slope, train);
+  const double share =
+      std::clamp(uncertainty / (train.nominal * factor), kLeastUncertainty, kMostUncertainty);
+  return {"ratio_mismatch", text("The measured ratio is ", train.reduction.value() * factor,
+                                 ", but the rig gives ", train.reduction.value(), ". ",
+                                 likely_causes(std::max(factor, 1 / kMostPulses), share, train))};
+}
 
 RatioCheck check_ratio(const Recorder::Totals& totals, const Train& train) {
   if (totals.steps == 0) {
     return {};
   }
-  const bool wrong = std::abs(totals.drift) > std::max(kRunoutRad / train.rad_per_step, 1.0);
-  return judge_ratio(totals.drift, static_cast<double>(totals.steps), 1, wrong, train);
+  const auto steps = static_cast<double>(totals.steps);
+  RatioCheck check{train.reduction.value() * ratio_factor(totals.drift / steps, train), {}};
+  if (std::abs(totals.drift) > std::max(kRunoutRad / train.rad_per_step, 1.0)) {
+    check.mismatch = ratio_mismatch(totals.drift / steps, 1 / steps, train);
+  }
+  return check;
 }
 
 RatioCheck check_ratio(const Separation& separation, const FlankRecord& record, const Train& train) {
   const Window& window = separation.window();
+  const double slope = separation.waves().drift() / window.span;
+  RatioCheck check{train.reduction.value() * ratio_factor(slope, train), {}};
+  if (!beyond_clocks(slope, train)) {
+    return check;
+  }
   const std::vector<double>& residual = separation.residual();
   const double scatter =
       std::sqrt(std::inner_product(residual.begin(), residual.end(), residual.begin(), 0.0) / window.size());
-  const double swing = periodic_swing(separation);
-  double drift = separation.waves().drift();
-  double span = window.span;
-  bool wrong = std::abs(drift) > std::max(6 * scatter, harmless(swing, train));
-
-  // A drift too slow for the window still shows between it and the first sample of a long stream.
-  const double since_first = separation.waves().level() - record.first_error();
-  const double distance = window.middle - static_cast<double>(record.first_position());
-  if (!wrong && distance > span && std::abs(since_first) > swing + harmless(swing, train)) {
-    wrong = true;
-    drift = since_first;
-    span = distance;
+  if (std::abs(separation.waves().drift()) > kPlainDrift * scatter) {
+    const std::optional<Skew> skew = find_skew(separation, record, train, 0);
+    check.mismatch = skew ? skew->warning(train.rig)
+                          : ratio_mismatch(slope, kUncertainScatters * scatter / window.span, train);
   }
-  return judge_ratio(drift, span, 3 * scatter, wrong, train);
-}
-
-std::optional<Warning> check_steadiness(const Separation& separation, const FlankRecord& record,
-                                        const Train& train) {
-  const Window& window = separation.window();
-  const auto length = static_cast<std::size_t>(std::max(train.samples_per_slowest_turn / 4, 4.0));
-  Range levels;
-  std::vector<double> variances;
-  for (std::size_t start = 0; start + length <= window.size(); start += length) {
-    // The last block reaches back, so that the end of the record is covered.
-    const std::size_t from = start + 2 * length > window.size() ? window.size() - length : start;
-    double count = 0;
-    double sum = 0;
-    double block_squares = 0;
-    for (std::size_t sample = from; sample < from + length; ++sample) {
-      if (window.owners[sample] == Window::kEverySource) {
-        const double value =
-            separation.residual()[sample] + separation.waves().drift() / 2 * window.place[sample];
-        count += 1;
-        sum += value;
-        block_squares += value * value;
-      }
-    }
-    if (4 * count >= static_cast<double>(length)) {
-      levels.add(sum / count);
-      variances.push_back(std::max(block_squares - sum * sum / count, 0.0) / count);
-    }
-  }
-  // One output pulse gone astray must show, however large the periodic error is.
-  const double swing = periodic_swing(separation);
-  const double allowed = std::min(harmless(swing, train),
-                                  std::max(0.5 * train.nominal, 0.2 * kHarmlessRad / train.rad_per_step));
-  std::sort(variances.begin(), variances.end());
-  const double scatter = variances.empty() ? 0 : std::sqrt(variances[variances.size() / 2]);
-  double change = 0;
-  if (levels.span() > std::max(allowed, 4 * scatter)) {
-    change = levels.span();
-  } else if (record.extremes().error.span() > 1.5 * swing + harmless(swing, train)) {
-    change = record.extremes().error.span() - swing;
-  } else {
-    return std::nullopt;
-  }
-  return Warning{
-      "unsteady",
-      text("The error changes its level by ", change * train.rad_per_step,
-           " rad during the record, which gears do not do. Look for a slipping coupling, a changing "
-           "load, or pulses lost in a way that could not be repaired.")};
+  return check;
 }
 
 }  // namespace gearkin

@@ -12,6 +12,10 @@ namespace {
 
 constexpr int kMostSweeps = 12;
 
+// A drift leaves a step in the whole record's average, of its size over one turn. Beyond this share of the
+// least defect or of the noise, that average is not used.
+constexpr double kMostDrift = 0.1;
+
 double mean_of(const std::vector<double>& values) {
   return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
 }
@@ -106,7 +110,12 @@ double Separation::noise(std::size_t source, const std::vector<double>& average)
 // The plain average of the whole stream has less noise than the window, but other sources leak into some of
 // its orders. It is used for every order on which the two agree within the window's noise.
 void Separation::add_whole_record(std::size_t source, std::vector<double>& detail, double noise) const {
-  const CycleAverage& whole = record_.average(*window_.sources[source].cycle);
+  const Cycle& turn = *window_.sources[source].cycle;
+  if (std::abs(waves_.drift()) / (window_.span * turn.per_sample.value()) >
+      kMostDrift * std::max(turn.least_defect, noise)) {
+    return;
+  }
+  const CycleAverage& whole = record_.average(turn);
   std::vector<double> difference(detail.size());
   std::vector<double> counts(detail.size());
   for (std::size_t bin = 0; bin < detail.size(); ++bin) {

@@ -38,7 +38,23 @@ std::uint32_t wrapped_round(double value) {
   return static_cast<std::uint32_t>(std::bit_cast<std::uint64_t>(value + 0x1.8p52));
 }
 
+// `behind` is in 2^-32 of a cycle, like the result.
+std::uint32_t true_phase(Phase ideal, double behind) {
+  return static_cast<std::uint32_t>(ideal >> 32) - wrapped_round(behind);
+}
+
+std::uint32_t nearest_bin(std::uint32_t phase, std::uint32_t bins) {
+  const auto bin = static_cast<std::uint32_t>((std::uint64_t{phase} * bins + (1U << 31)) >> 32);
+  return bin == bins ? 0 : bin;
+}
+
 }  // namespace
+
+std::uint32_t Window::Source::phase_at(std::int64_t position, double error) const {
+  return true_phase(static_cast<Phase>(position) * cycle->step, error * (cycle->per_error * 0x1p32));
+}
+
+std::uint32_t Window::Source::bin_at(std::uint32_t phase) const { return nearest_bin(phase, bins()); }
 
 Window::Window(const FlankRecord& record, const Train& train)
     : sources(sources_of(train)), error(record.window()) {
@@ -77,21 +93,16 @@ Window::Window(const FlankRecord& record, const Train& train)
       const double per_error = source.cycle->per_error * 0x1p32;
       Phase ideal = static_cast<Phase>(positions[stretch]) * step;
       for (std::size_t sample = start; sample < end; ++sample, ideal += step) {
-        source.phases[sample] =
-            static_cast<std::uint32_t>(ideal >> 32) - wrapped_round(error[sample] * per_error);
+        source.phases[sample] = true_phase(ideal, error[sample] * per_error);
       }
     }
   }
   owner_changes = error.empty() ? std::vector<std::size_t>{} : std::vector<std::size_t>{0, size()};
   for (Source& source : sources) {
-    const std::uint32_t bins = source.bins();
     source.nearest.resize(size());
-    std::transform(
-        source.phases.begin(), source.phases.end(), source.nearest.begin(), [bins](std::uint32_t phase) {
-          const auto bin = static_cast<std::uint32_t>((std::uint64_t{phase} * bins + (1U << 31)) >> 32);
-          return bin == bins ? 0 : bin;
-        });
-    source.counts.resize(bins);
+    std::transform(source.phases.begin(), source.phases.end(), source.nearest.begin(),
+                   [bins = source.bins()](std::uint32_t phase) { return nearest_bin(phase, bins); });
+    source.counts.resize(source.bins());
     for (const std::uint32_t bin : source.nearest) {
       source.counts[bin] += 1;
     }

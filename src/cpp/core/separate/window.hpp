@@ -19,6 +19,10 @@ struct Window {
     [[nodiscard]] bool is_turn() const { return cycle->kind == Cycle::kTurn; }
     [[nodiscard]] std::uint32_t bins() const { return cycle->bins; }
     [[nodiscard]] std::uint32_t bin(std::size_t sample) const { return nearest[sample]; }
+
+    // The same for a sample from outside the window.
+    [[nodiscard]] std::uint32_t phase_at(std::int64_t position, double error) const;
+    [[nodiscard]] std::uint32_t bin_at(std::uint32_t phase) const;
   };
 
   // Who may learn from a sample: every source, only the one whose defect it lies in, or none.
@@ -29,6 +33,7 @@ struct Window {
   Window(const FlankRecord& record, const Train& train);
 
   [[nodiscard]] std::size_t size() const { return error.size(); }
+  [[nodiscard]] double position(std::size_t sample) const { return middle + place[sample] * (span / 2); }
   [[nodiscard]] bool serves(std::size_t sample, std::size_t source) const {
     return owners[sample] == kEverySource || owners[sample] == source;
   }

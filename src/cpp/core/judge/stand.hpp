@@ -1,0 +1,30 @@
+#pragma once
+
+#include <optional>
+
+#include "core/judge/evidence.hpp"
+#include "core/judge/result.hpp"
+#include "core/separate/separation.hpp"
+
+namespace gearkin {
+
+// What the test stand, and not the gears, has put into one flank's error. See docs/stand.md.
+struct StandCheck {
+  std::optional<Warning> warning;
+  double drift = 0;  // input steps per sample that are to be kept out of the figures
+
+  [[nodiscard]] bool invalidates() const { return warning && warning->invalidates(); }
+};
+
+// Once the separation has settled.
+StandCheck check_stand(const Separation& separation, const FlankRecord& record, const Evidence& evidence);
+
+// The train's figures without a drift. `swing` is the whole stream's peak-to-peak with it, in input steps.
+Figures<Scope::train> train_error_without(double drift, const Window& window, const FlankRecord& record,
+                                          double swing, const Train& train);
+
+// Backlash is a difference of two levels, and two clocks shift it otherwise than creep does. So it is
+// withdrawn where a drift matters to it.
+void doubt_backlash(Result& result, double drift, const Evidence& evidence);
+
+}  // namespace gearkin
