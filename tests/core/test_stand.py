@@ -90,6 +90,13 @@ def test_lost_contact_is_named(rough, shape):
     assert "Brake the output" in refusal(gk.analyze(RIG, *moved(rough, LOST_CONTACT[shape])), "contact_lost")
 
 
+@pytest.mark.parametrize(("driver", "driven"), [(20, 50), (24, 48), (32, 48)])
+def test_an_overrun_is_found_though_the_input_shares_its_orders(driver, driven):
+    rig = replace(RIG, meshes=[gk.Mesh(driver, driven, 2)])
+    edges = moved(run(rig=rig), lambda turns: 90 * (rise(turns % 1, 0.2) - rise(turns % 1, 0.5)))
+    refusal(gk.analyze(rig, *edges), "contact_lost")
+
+
 @pytest.mark.parametrize(("brake_nm", "swing_nm", "parts"), [(20, 0, False), (0.02, 0, True), (2, 5, True)])
 def test_a_simulated_stand_is_refused_when_its_flanks_part(brake_nm, swing_nm, parts):
     stand = simulate.Stand(0.005, brake_nm, brake_swing_nm=swing_nm, stiffness_nm_rad=1e5, damping=0.2)
@@ -120,10 +127,23 @@ def test_the_stand_is_not_blamed_for(rough, shape):
     assert not {"contact_lost", "unsteady", "time_skew", "drift", "ratio_mismatch"} & set(found)
 
 
+def test_runout_and_a_tall_nick_do_not_add_up_to_an_overrun():
+    rig = replace(RIG, meshes=[gk.Mesh(24, 48, 2)])
+    faults = [simulate.Runout("z1", 8), simulate.Runout("z2", 5), simulate.Bump("z1", 5, 60)]
+    result = gk.analyze(rig, *run(faults, rig))
+    assert [defect.gear for defect in result.defects] == ["z1"]
+
+
 @pytest.mark.parametrize("order", [0.37, 8.4, 30.6])
 def test_a_smooth_swing_that_repeats_with_no_shaft_is_no_pass(rough, order):
     result = gk.analyze(RIG, *moved(rough, lambda turns: 20 * np.sin(2 * np.pi * order * turns)))
     assert "repeats with no shaft" in refusal(result, "unsteady")
+
+
+def test_a_swing_is_found_between_the_level_and_the_pitch():
+    """It is too quick for the level to follow, and too slow to show within a pitch."""
+    result = gk.analyze(RIG, *moved(run(), lambda turns: 8 * np.sin(2 * np.pi * 8.4 * turns)))
+    refusal(result, "unsteady")
 
 
 def test_noise_that_swamps_the_teeth_is_no_pass():
@@ -167,6 +187,18 @@ def test_a_delay_in_a_run_up_is_no_wrong_ratio(rpm):
     assert codes(gk.analyze(RIG, *run(rpm=rpm))) == []
     message = refusal(gk.analyze(RIG, *run(rpm=rpm, output=simulate.Sensor(delay_s=0.003))), "time_skew")
     assert number_after("delay_s =", message) == pytest.approx(0.003, rel=0.02)
+
+
+def test_a_delay_is_found_where_its_bend_is_under_the_gears_roughness():
+    edges = run([ROUGH], rpm=(1400, 1500), output=simulate.Sensor(delay_s=0.002))
+    message = refusal(gk.analyze(RIG, *edges), "time_skew")
+    assert number_after("delay_s =", message) == pytest.approx(0.002, rel=0.2)
+
+
+def test_a_delay_is_found_where_the_speed_swings_nearly_in_step_with_a_shaft():
+    edges = run(speed_ripple=0.01, speed_ripple_hz=10.06, output=simulate.Sensor(delay_s=0.0008))
+    message = refusal(gk.analyze(RIG, *edges), "time_skew")
+    assert number_after("delay_s =", message) == pytest.approx(0.0008, rel=0.2)
 
 
 def test_a_delay_shows_in_a_run_up_long_before_the_window(long):

@@ -24,6 +24,10 @@ constexpr double kFewestPitchSamples = 4;
 // A slight pull towards zero settles what the marks leave open.
 constexpr double kRidge = 1e-6;
 
+// Shafts that meet alike only after more turns than this share no order that shapes a signature.
+constexpr int kMostSharedTurns = 12;
+constexpr double kWhole = 1e-9;  // a ratio of tooth counts is a whole number but for rounding, or far from it
+
 // Takes the least-squares line off the points, and returns its slope.
 double remove_line(std::vector<Levels::Point>& points) {
   double middle = 0;
@@ -146,6 +150,33 @@ std::vector<double> repeating_share(const Separation& separation, std::size_t so
   std::vector<double> share = separation.detail(source);
   for (std::size_t bin = 0; bin < share.size(); ++bin) {
     share[bin] += separation.waves().at_bin(source, bin);
+  }
+  return share;
+}
+
+std::vector<double> with_shared_orders(const Separation& separation, std::size_t source) {
+  const std::vector<Window::Source>& sources = separation.window().sources;
+  std::vector<double> share;
+  for (std::size_t faster = 0; faster < source; ++faster) {
+    const double ratio = sources[faster].cycle->order.value() / sources[source].cycle->order.value();
+    int turns = 1;
+    while (turns <= kMostSharedTurns && std::abs(ratio * turns - std::round(ratio * turns)) > kWhole) {
+      ++turns;
+    }
+    if (!sources[faster].is_turn() || turns > kMostSharedTurns) {
+      continue;
+    }
+    if (share.empty()) {
+      share = repeating_share(separation, source);
+    }
+    const std::vector<double> other = repeating_share(separation, faster);
+    for (int turn = 0; turn < turns; ++turn) {
+      const Phase step = phase_of(ratio / static_cast<double>(share.size()));
+      Phase phase = phase_of(ratio * turn);
+      for (double& value : share) {
+        value += other[bin_of(std::exchange(phase, phase + step), sources[faster].bins())] / turns;
+      }
+    }
   }
   return share;
 }

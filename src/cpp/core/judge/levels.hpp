@@ -50,4 +50,8 @@ Past review_history(const Separation& separation, const FlankRecord& record);
 // A source's wave and detail together, by bin.
 std::vector<double> repeating_share(const Separation& separation, std::size_t source);
 
+// Where tooth counts have a common factor, a faster shaft is given the orders that both have. This is a
+// shaft's share with those orders back in it, or nothing if it has lost none of its lower ones.
+std::vector<double> with_shared_orders(const Separation& separation, std::size_t source);
+
 }  // namespace gearkin

@@ -112,6 +112,19 @@ class Turn {
   std::vector<std::array<double, kTerms>> bases_;
 };
 
+// A running median, which takes off whatever is at most `reach` cells wide.
+Cells without_narrow(const Cells& cells, std::size_t reach) {
+  Cells medians(cells.size());
+  Cells near(2 * reach + 1);
+  for (std::size_t cell = 0; cell < cells.size(); ++cell) {
+    for (std::size_t k = 0; k < near.size(); ++k) {
+      near[k] = cells[(cell + cells.size() + k - reach) % cells.size()];
+    }
+    medians[cell] = quantile(near, 0.5);
+  }
+  return medians;
+}
+
 Cells slopes_of(const Cells& cells) {
   Cells slopes(cells.size());
   for (std::size_t cell = 0; cell < cells.size(); ++cell) {
@@ -243,7 +256,9 @@ double lift_off(std::span<const double> signature, const Cycle& turn, double lea
   const double pitch = static_cast<double>(count) / static_cast<double>(teeth);
   const Cells cells = cells_of(signature, count);
   const Turn orders(count);
-  const double fine = fine_swing(cells, orders, static_cast<std::size_t>(std::ceil(pitch)));
+  const auto reach = static_cast<std::size_t>(std::ceil(pitch));
+  // A nick must not stand in for the flanks of a rise.
+  const double fine = fine_swing(without_narrow(cells, reach), orders, reach);
   if (fine < least) {
     return 0;
   }

@@ -155,6 +155,7 @@ class StandStudy {
   // How widely the pitches' levels scatter. It shows swings that are too quick for the running median.
   [[nodiscard]] double level_spread() const {
     std::vector<double> levels;
+    levels.reserve(levels_.points.size());
     for (const Levels::Point& point : levels_.points) {
       levels.push_back(point.value);
     }
@@ -200,9 +201,12 @@ class StandStudy {
   [[nodiscard]] std::optional<Warning> locked_fault() const {
     for (std::size_t source = 0; source < window_.sources.size(); ++source) {
       const Cycle& cycle = *window_.sources[source].cycle;
-      const double rise = window_.sources[source].is_turn() ? lift_off(repeating_share(separation_, source),
-                                                                       cycle, kLeastPlayUm * steps_per_um_)
-                                                            : 0;
+      if (!window_.sources[source].is_turn()) {
+        continue;
+      }
+      const double play = kLeastPlayUm * steps_per_um_;
+      const double rise = std::max(lift_off(repeating_share(separation_, source), cycle, play),
+                                   lift_off(with_shared_orders(separation_, source), cycle, play));
       if (rise > 0) {
         return Warning{
             "contact_lost",
