@@ -128,9 +128,9 @@ def test_the_stand_is_not_blamed_for(rough, shape):
 
 
 def test_runout_and_a_tall_nick_do_not_add_up_to_an_overrun():
-    rig = replace(RIG, meshes=[gk.Mesh(24, 48, 2)])
-    faults = [simulate.Runout("z1", 8), simulate.Runout("z2", 5), simulate.Bump("z1", 5, 60)]
-    result = gk.analyze(rig, *run(faults, rig))
+    rig = replace(RIG, meshes=[gk.Mesh(24, 48, 2, face_width_mm=20)])
+    teeth = simulate.Contact(0, iso_class=4, tip_relief_um=4, load_n_mm=2)
+    result = gk.analyze(rig, *run([teeth, simulate.Nick("z1", 5, 51, position=0.44)], rig, turns=6, seed=127))
     assert [defect.gear for defect in result.defects] == ["z1"]
 
 
