@@ -36,7 +36,7 @@ gk_status gk_result_summary(const gk_result* result, gk_summary* summary) {
     *summary = {.size = sizeof(gk_summary),
                 .verdict = code_of(found.verdict),
                 .defect_count = std::ssize(found.defects),
-                .exceeded_count = std::ssize(found.exceeded),
+                .exceeded_count = std::ssize(found.exceeded()),
                 .warning_count = std::ssize(found.warnings),
                 .spike_count = found.spike_count,
                 .input_edges = found.signal[kInput].edges,

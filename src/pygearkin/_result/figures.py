@@ -248,6 +248,23 @@ class Exceeded:
 
 
 @dataclass(frozen=True)
+class Check:
+    """One limit at one place. `value` is None where it is unknown, or bounds findings and there are none.
+
+    `gear`, `shaft`, `order` and `flank` say where, as far as they apply.
+    """
+
+    limit: str
+    value: float | None
+    bound: float
+    gear: str | None
+    shaft: int | None
+    order: int | None
+    flank: FlankName | None
+    status: Literal["met", "exceeded", "unmeasured"]
+
+
+@dataclass(frozen=True)
 class Notice:
     """A warning: `code` is for programs, `message` for people."""
 

@@ -7,6 +7,7 @@ from .._base.plain import to_plain
 from .._rig.figure_table import Figured, with_figures
 from .._rig.rig import Rig
 from .figures import (
+    Check,
     Counts,
     Defect,
     Edges,
@@ -43,6 +44,8 @@ class Findings(Flank, Figured):
     warnings: tuple[Notice, ...]
     rig: Rig
     trace: Trace | None = field(default=None, compare=False)
+    checks: tuple[Check, ...] = field(default=(), kw_only=True)
+    stray_spikes: tuple[Spike, ...] = field(default=(), kw_only=True)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON document, as the command line and the C library give it."""

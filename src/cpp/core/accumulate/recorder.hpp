@@ -53,7 +53,7 @@ class Recorder final : public SampleSink {
   void begin_segment() override;
   void take(const SampleBlock& block, const Call& call) override;
   [[nodiscard]] bool slight() const override {
-    return static_cast<double>(current().samples()) < train_->samples_per_slowest_turn / 8;
+    return static_cast<double>(current().samples()) < kSlightTurns * train_->samples_per_slowest_turn;
   }
   [[nodiscard]] double mean_ticks_per_sample() const override {
     return static_cast<double>(state_.totals.ticks) / static_cast<double>(state_.totals.steps);

@@ -21,9 +21,13 @@ const double* error_at(const SampleBlock& block, std::int64_t position) {
 
 }  // namespace
 
-SpikeFinder::SpikeFinder(const Train& train) : rad_per_step_(train.rad_per_step) {
+std::array<std::int64_t, 2> spike_reaches(const Train& train) {
   const double pitches = std::max(std::round(train.coarsest_pitch / train.finest_pitch / 3), 1.0);
-  reaches_ = {std::max<std::int64_t>(std::llround(pitches * train.finest_pitch), 2), 2};
+  return {std::max<std::int64_t>(std::llround(pitches * train.finest_pitch), 2), 2};
+}
+
+SpikeFinder::SpikeFinder(const Train& train)
+    : rad_per_step_(train.rad_per_step), reaches_(spike_reaches(train)) {
   reach_count_ = reaches_[0] >= 6 ? 2 : 1;
   warm_up_ = std::max<std::int64_t>(16 * reaches_[0], 64);
   for (const Cycle* turn : train.all(Cycle::kTurn)) {

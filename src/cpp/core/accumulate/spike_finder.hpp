@@ -7,6 +7,9 @@
 
 namespace gearkin {
 
+// The reaches at which live spikes are looked for: the longer, then the shorter.
+std::array<std::int64_t, 2> spike_reaches(const Train& train);
+
 // Finds samples that stand off their surroundings, as they arrive. It looks at two reaches: a tooth pitch,
 // over which mesh ripple cancels, and two samples, where a change of slope shows a small pit soonest.
 class SpikeFinder {

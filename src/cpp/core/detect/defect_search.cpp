@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
+#include <utility>
 
+#include "core/detect/outline.hpp"
 #include "core/detect/passes.hpp"
 
 namespace gearkin {
@@ -10,27 +13,81 @@ namespace gearkin {
 namespace {
 
 constexpr std::size_t kMostDefects = 32;
+constexpr std::size_t kMostRounds = 3 * kMostDefects;  // one to find each, one to widen it, and some to spare
+constexpr std::size_t kMostPeaksTried = 4;             // on one shaft in one round
 
 // A defect may show at full height on two shafts: at 2:1, one on the pinion looks like two on the wheel.
-// Of peaks this close in height, the one that explains more passes is the simpler explanation.
+// Of peaks this close in height, the one that explains more passes is the simpler explanation. It then has
+// twice as many or more; the root of two lies between that and as many.
 constexpr double kEqualHeights = 0.8;
+constexpr double kMorePasses = std::numbers::sqrt2;
+
+// An outline is drawn again only if it grows by more than this share of itself.
+constexpr double kOutlineSlack = 1.0 / 8;
+
+// A defect's outline is about half a pitch wide, so the same place on the next tooth lies beyond this.
+constexpr double kSameTooth = 0.4;
+
+// Swings under this many times the bend from tooth to tooth may be pitch errors.
+constexpr double kQuietBends = 3;
+
+double least_height(double height, const Cycle& turn) {
+  return height > 0 ? turn.least_bump : turn.least_defect;
+}
 
 class DefectSearch {
  public:
-  explicit DefectSearch(Separation& separation) : separation_(separation), window_(separation.window()) {}
+  DefectSearch(Separation& separation, const Train& train)
+      : separation_(separation),
+        window_(separation.window()),
+        train_(train),
+        tests_(window_.sources.size()) {}
 
-  std::vector<Finding> run() {
-    for (std::size_t round = 0; round < 2 * kMostDefects && found_.size() < kMostDefects && find_one();
-         ++round) {
-      separation_.refit();
+  Findings run() {
+    // Plain averages show a large defect at its full height. A small one may show only once the other shafts'
+    // teeth are out of the way.
+    bool settled = false;
+    for (std::size_t round = 0; round < kMostRounds && found_.size() < kMostDefects; ++round) {
+      if (find_one()) {
+        separation_.refit();
+        settled = false;
+      } else if (std::exchange(settled, true)) {
+        break;
+      } else {
+        separation_.settle();
+      }
     }
-    separation_.settle();
-    measure();
+    if (!settled) {
+      separation_.settle();
+    }
+    for (Finding& finding : found_) {
+      measure(finding);
+    }
+    std::erase_if(found_, [&](const Finding& finding) {
+      return std::abs(finding.peak.height) < least_height(finding.peak.height, cycle(finding.source));
+    });
+    Findings findings{found_, std::vector<Sensitivity>(train_.gears.size())};
+    for (std::size_t source = 0; source < tests_.size(); ++source) {
+      separation_.bridge(source, peaks_of(source));
+      for (std::size_t index = 0; tests_[source] && index < train_.gears.size(); ++index) {
+        if (train_.cycles[train_.gears[index].turn].twin == cycle(source).twin) {
+          findings.gears[index] = sensitivity_of(train_.gears[index], *tests_[source], train_);
+        }
+      }
+    }
     separation_.share_out();
-    return found_;
+    return findings;
   }
 
  private:
+  struct Choice {
+    std::size_t source;
+    Peak peak;
+    Vote vote;
+  };
+
+  [[nodiscard]] const Cycle& cycle(std::size_t source) const { return *window_.sources[source].cycle; }
+
   [[nodiscard]] std::vector<Peak> peaks_of(std::size_t source, const Finding* except = nullptr) const {
     std::vector<Peak> peaks;
     for (const Finding& finding : found_) {
@@ -41,101 +98,151 @@ class DefectSearch {
     return peaks;
   }
 
-  // A defect is first outlined against waves that it has bent itself, so a long tail may show only
-  // afterwards.
-  bool widen(std::size_t source, const std::vector<double>& detail) {
-    bool widened = false;
-    for (Finding& finding : found_) {
-      if (finding.source != source) {
+  void claim(const Finding& finding) {
+    separation_.claim(finding.source, finding.peak);
+    separation_.bridge(finding.source, peaks_of(finding.source));
+  }
+
+  // A defect is first outlined against waves that it has bent itself, so its ringing, or a long tail, shows
+  // only afterwards.
+  bool widen(Finding& finding, const std::vector<double>& detail) {
+    const Cycle& turn = cycle(finding.source);
+    const TurnCurve curve(detail, peaks_of(finding.source, &finding));
+    Peak& peak = finding.peak;
+    const std::int64_t reach = std::clamp<std::int64_t>(std::llround(peak.width), 1, curve.size() / 5);
+    const Peak again = outline(curve, {curve.wrap(peak.bin), reach, peak.height}, turn);
+    const std::int64_t turned = peak.bin - curve.wrap(peak.bin);
+    const auto slack = static_cast<std::int64_t>(kOutlineSlack * static_cast<double>(peak.last - peak.first));
+    if (const std::optional<Peak> blow =
+            whole_blow(curve, peak, kQuietBends * tests_[finding.source]->level_scatter(), turn)) {
+      peak = *blow;
+      finding.rings = true;
+    } else if (again.first + turned < peak.first - slack || again.last + turned > peak.last + slack) {
+      peak.first = std::min(peak.first, again.first + turned);
+      peak.last = std::max(peak.last, again.last + turned);
+      peak.width = again.width;
+    } else {
+      return false;
+    }
+    claim(finding);
+    return true;
+  }
+
+  static bool is_better(const Choice& choice, const Choice& best) {
+    const double share = std::abs(choice.peak.height / best.peak.height);
+    return share > 1 / kEqualHeights || (share > 1 ? kMorePasses * choice.vote.hits > best.vote.hits
+                                                   : choice.vote.hits > kMorePasses * best.vote.hits);
+  }
+
+  void choose(std::size_t source, double noise, std::optional<Choice>& best) const {
+    const TurnCurve& curve = tests_[source]->curve();
+    std::vector<Peak> tried;
+    for (const Suspect& suspect : tests_[source]->suspects()) {
+      const auto covers = [&](const Peak& peak) {
+        return curve.wrap(suspect.bin - peak.first) <= peak.last - peak.first;
+      };
+      if (tried.size() == kMostPeaksTried || std::any_of(tried.begin(), tried.end(), covers)) {
         continue;
       }
-      Peak& peak = finding.peak;
-      const Peak again =
-          PeakSearch(detail, peaks_of(source, &finding)).outline_again(peak, *window_.sources[source].cycle);
-      const std::int64_t slack = (peak.last - peak.first) / 8;
-      if (again.first < peak.first - slack || again.last > peak.last + slack) {
-        peak.first = std::min(peak.first, again.first);
-        peak.last = std::max(peak.last, again.last);
-        peak.width = again.width;
-        separation_.claim(source, peak);
-        separation_.bridge(source, peaks_of(source));
-        widened = true;
+      const Peak peak = outline(curve, suspect, cycle(source));
+      if (peak.height * suspect.height <= 0 ||
+          std::abs(peak.height) < least_height(peak.height, cycle(source))) {
+        continue;
+      }
+      tried.push_back(peak);
+      if (!best || std::abs(peak.height / best->peak.height) >= kEqualHeights) {
+        const Choice choice{source, peak, vote_on(peak, curve, source, separation_, noise)};
+        best = choice.vote.confirmed && (!best || is_better(choice, *best)) ? choice : best;
       }
     }
-    return widened;
+  }
+
+  // A peak at the edge of a taller defect is the rest of that defect: its tail, or more of the same tooth.
+  bool join(const Choice& choice) {
+    const Cycle& turn = cycle(choice.source);
+    const auto near = static_cast<std::int64_t>(
+        std::max(kSameTooth * turn.bins / static_cast<double>(turn.most_teeth), 1.0));
+    for (Finding& finding : found_) {
+      Peak& peak = finding.peak;
+      const std::int64_t bin = peak.first - near + floor_mod(choice.peak.bin - peak.first + near, turn.bins);
+      if (finding.source == choice.source && bin <= peak.last + near &&
+          std::abs(choice.peak.height) <= std::abs(peak.height)) {
+        const std::int64_t turned = bin - choice.peak.bin;
+        peak.first = std::min(peak.first, bin < peak.bin ? choice.peak.first + turned : bin);
+        peak.last = std::min(std::max(peak.last, bin > peak.bin ? choice.peak.last + turned : bin),
+                             peak.first + turn.bins * 3 / 4);
+        claim(finding);
+        return true;
+      }
+    }
+    return false;
   }
 
   // Returns false once there is nothing more to explain.
   bool find_one() {
-    std::optional<Finding> best;
-    double best_hits = 0;
+    std::optional<Choice> best;
     for (std::size_t source = 0; source < window_.sources.size(); ++source) {
       if (!window_.sources[source].is_turn()) {
         separation_.absorb(source);
         continue;
       }
-      auto [detail, scatter] = separation_.glimpse(source);
-      if (widen(source, detail)) {
-        return true;
-      }
-      const PeakSearch curve(std::move(detail), peaks_of(source));
-      for (const Peak& peak : curve.find_peaks(*window_.sources[source].cycle)) {
-        const double share = best ? std::abs(peak.height / best->peak.height) : 2;
-        if (share < kEqualHeights) {
-          continue;
-        }
-        const Vote vote = vote_on(peak, curve, source, window_, separation_.residual(), scatter);
-        if (vote.confirmed && (share > 1 / kEqualHeights ||
-                               (share > 1 ? 1.4 * vote.hits > best_hits : vote.hits > 1.4 * best_hits))) {
-          best = {source, peak, vote.hit_rate};
-          best_hits = vote.hits;
+      const auto [detail, noise] = separation_.glimpse(source);
+      tests_[source] =
+          std::make_unique<ToothTest>(detail, peaks_of(source), cycle(source), separation_, train_);
+      for (Finding& finding : found_) {
+        if (finding.source == source && !finding.rings && widen(finding, detail)) {
+          return true;
         }
       }
+      choose(source, noise, best);
     }
-    if (best) {
-      found_.push_back(*best);
-      separation_.claim(best->source, best->peak);
-      separation_.bridge(best->source, peaks_of(best->source));
+    if (best && !join(*best)) {
+      Finding& finding =
+          found_.emplace_back(Finding{best->source, best->peak, best->vote.hit_rate, {}, best->vote.gain});
+      if (best->vote.onset) {
+        finding.onset =
+            separation_.record().samples() - static_cast<std::int64_t>(window_.size() - *best->vote.onset);
+      }
+      claim(finding);
     }
     return best.has_value();
   }
 
   // Now that every other source is out of the way.
-  void measure() {
-    for (Finding& finding : found_) {
-      const std::size_t source = finding.source;
-      const std::vector<double>& detail = separation_.detail(source);
-      Peak& peak = finding.peak;
-      TurnCurve(detail, peaks_of(source)).lay_base(peak);
-      const double first_height = peak.height;
-      PeakSearch(detail, {}).measure(peak);
-      if (peak.height * first_height <= 0) {
-        peak.height = 0;
-        continue;
-      }
-      const double scatter = separation_.noise(source, detail);
-      if (!window_.sources[source].cycle->exact_bins) {
-        peak.height = height_from_samples(peak, detail, source, window_, separation_.residual(), scatter);
-      }
-      const double unblurred =
-          height_from_passes(peak, detail, source, window_, separation_.residual(), scatter);
-      peak.height = std::abs(unblurred) > std::abs(peak.height) ? unblurred : peak.height;
+  void measure(Finding& finding) const {
+    const std::size_t source = finding.source;
+    const TurnCurve curve(separation_.detail(source), {});
+    Peak& peak = finding.peak;
+    TurnCurve(curve.values(), peaks_of(source)).lay_base(peak);
+    const double first_height = peak.height;
+    measure_top(curve, peak);
+    if (peak.height * first_height <= 0) {
+      peak.height = 0;
+      return;
     }
-    std::erase_if(found_, [&](const Finding& finding) {
-      return std::abs(finding.peak.height) < window_.sources[finding.source].cycle->least_defect;
-    });
-    for (std::size_t source = 0; source < window_.sources.size(); ++source) {
-      separation_.bridge(source, peaks_of(source));
+    finding.as_cusp = finding.gain * cusp_height(curve, peak, cycle(source));
+    if (finding.onset) {
+      peak.height *= finding.gain;
+      return;
     }
+    const double noise = separation_.noise(source, curve.values());
+    finding.onset = earlier_onset(
+        peak, source, window_, separation_.record(),
+        std::max({cycle(source).least_defect, kQuietBends * noise, tests_[source]->level_scatter()}));
+    peak.height = height_from_samples(peak, source, separation_);
   }
 
   Separation& separation_;
   const Window& window_;
+  const Train& train_;
+  std::vector<std::unique_ptr<ToothTest>> tests_;  // by source: the latest of each shaft
   std::vector<Finding> found_;
 };
 
 }  // namespace
 
-std::vector<Finding> find_defects(Separation& separation) { return DefectSearch(separation).run(); }
+Findings find_defects(Separation& separation, const Train& train) {
+  return DefectSearch(separation, train).run();
+}
 
 }  // namespace gearkin

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/detect/sensitivity.hpp"
 #include "core/separate/separation.hpp"
 
 namespace gearkin {
@@ -8,10 +9,19 @@ struct Finding {
   std::size_t source;
   Peak peak;
   double hit_rate;
+  std::optional<std::int64_t> onset;  // the running index of the sample at which it appeared
+  double gain = 1;                    // its height since then against that in the window's average
+  bool rings = false;
+  double as_cusp = 0;  // its height if its top is a cusp
+};
+
+struct Findings {
+  std::vector<Finding> defects;
+  std::vector<Sensitivity> gears;  // in the order of the train's
 };
 
 // Finds the local defects, and completes the separation around them. It explains the strongest first, leaves
 // its samples out of every other source, and looks again.
-std::vector<Finding> find_defects(Separation& separation);
+Findings find_defects(Separation& separation, const Train& train);
 
 }  // namespace gearkin

@@ -2,31 +2,34 @@
 
 #include <vector>
 
-#include "core/detect/peak.hpp"
-#include "core/separate/window.hpp"
+#include "core/separate/separation.hpp"
 
 namespace gearkin {
 
-// A peak of an average may be cross-talk from another shaft's defect, which comes by on some turns only.
-// So every single pass over its place is asked whether it shows the peak.
+// A peak of an average may be cross-talk from another shaft's defect, which comes by on some turns only, or a
+// single blow. So every pass over its place is asked whether it shows the peak.
 struct Vote {
+  bool confirmed = false;
   double hits = 0;
   double hit_rate = 0;
-  bool confirmed = false;
+  // If it appeared within the window: the sample at which it first showed, and its height from then on
+  // against that in the average.
+  std::optional<std::size_t> onset;
+  double gain = 1;
 };
 
-// `residual` still holds the source's own average. `noise` is its RMS without that.
-Vote vote_on(const Peak& peak, const TurnCurve& curve, std::size_t source, const Window& window,
-             const std::vector<double>& residual, double noise);
+// `curve` is the source's average, and `noise` the RMS of single samples about it.
+Vote vote_on(const Peak& peak, const TurnCurve& curve, std::size_t source, const Separation& separation,
+             double noise);
 
-// The median of the single passes' own tops, which no blurring of the average can shave; or 0 if noise would
-// raise it. `residual` is what is left without `average`.
-double height_from_passes(const Peak& peak, const std::vector<double>& average, std::size_t source,
-                          const Window& window, const std::vector<double>& residual, double noise);
+// Once the separation has settled: the peak's height from single samples, which the bins do not blur, where
+// those are many or quiet enough.
+double height_from_samples(const Peak& peak, std::size_t source, const Separation& separation);
 
-// The peak's height from the samples themselves, finer than a bin, where they are many and quiet enough.
-// `residual` is what is left without `average`.
-double height_from_samples(const Peak& peak, const std::vector<double>& average, std::size_t source,
-                           const Window& window, const std::vector<double>& residual, double noise);
+// The running index of the sample at which the peak appeared, if that was before the window. The average of
+// the whole record then shows it lower, by the share of the passes that lacked it. `least` is the smallest
+// difference that the two averages can be trusted for.
+std::optional<std::int64_t> earlier_onset(const Peak& peak, std::size_t source, const Window& window,
+                                          const FlankRecord& record, double least);
 
 }  // namespace gearkin

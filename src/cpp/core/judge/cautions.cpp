@@ -56,37 +56,27 @@ void check_resolution(Result& result, const Train& train) {
   }
 }
 
-// A jolt as deep as a broken tooth's must not pass merely because it did not return on every turn.
-void check_spikes(Result& result, const Train& train) {
-  double broken_rad = std::numeric_limits<double>::infinity();
-  for (const Cycle& shaft : train.cycles) {
-    broken_rad = std::min(broken_rad, shaft.least_broken * train.rad_per_step);
+// "Nothing found" is not "nothing there".
+void check_hidden_teeth(Result& result) {
+  std::string names;
+  for (const GearFigures& own : result.forward.gears) {
+    names += own.may_hide_missing_tooth ? text(names.empty() ? "z" : " or z", own.gear.number) : "";
   }
-  double explained_rad = 0;
-  for (const Defect& defect : result.defects) {
-    explained_rad += std::abs(defect.peak_rad);
-    if (defect.kind == DefectKind::broken) {
-      return;
-    }
-  }
-  const auto tallest = std::max_element(
-      result.spikes.begin(), result.spikes.end(),
-      [](const Spike& a, const Spike& b) { return std::abs(a.peak_rad) < std::abs(b.peak_rad); });
-  if (tallest != result.spikes.end() && std::abs(tallest->peak_rad) > broken_rad + 1.5 * explained_rad) {
-    result.warnings.push_back(
-        {"unexplained_spike",
-         text("A spike of ", tallest->peak_rad, " rad at ", tallest->time_s,
-              " s is as large as a broken tooth's, but does not return with any shaft. Look for "
-              "debris or a knock, and measure again.")});
+  if (!names.empty()) {
+    result.warnings.push_back({"unmeasured", text("A missing tooth on ", names,
+                                                  " might not show in this record: the overlap of the other "
+                                                  "teeth can bridge the gap, or leave a lag "
+                                                  "too small for their scatter or too short for the output "
+                                                  "pulses. Inspect the teeth if that matters.")});
   }
 }
 
 }  // namespace
 
 void add_diagnosis_warnings(Result& result, const Train& train) {
-  check_spikes(result, train);
   check_shared_orders(result, train);
   check_resolution(result, train);
+  check_hidden_teeth(result);
   for (const Defect& defect : result.defects) {
     if (defect.candidates.size() > 1) {
       std::string names = text("z", defect.candidates.front().number);

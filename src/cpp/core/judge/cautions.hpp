@@ -5,7 +5,7 @@
 
 namespace gearkin {
 
-// What this rig cannot tell apart or cannot see, and spikes that no defect explains.
+// What this rig cannot tell apart or cannot see.
 void add_diagnosis_warnings(Result& result, const Train& train);
 
 }  // namespace gearkin

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/base/text.hpp"
+#include "core/detect/strays.hpp"
 #include "core/judge/backlash.hpp"
 #include "core/judge/cautions.hpp"
 #include "core/judge/defects.hpp"
@@ -12,6 +13,7 @@
 #include "core/judge/signal_warnings.hpp"
 #include "core/judge/single_flank.hpp"
 #include "core/judge/stand.hpp"
+#include "core/judge/unexplained.hpp"
 
 namespace gearkin {
 
@@ -88,14 +90,21 @@ class FlankStudy {
   }
 
   void diagnose(FlankFigures& figures, bool reverse, Result& result) {
-    const std::vector<Finding> findings = find_defects(separation_);
+    const Findings findings = find_defects(separation_, train_);
     stand_ = check_stand(separation_, record_, evidence_);
     if (stand_.drift != 0) {
       figures.error = train_error_without(stand_.drift, separation_.window(), record_, swing_, train_);
     }
     add_signatures(figures, separation_, orientation_, train_);
-    for (const Finding& found : findings) {
-      result.defects.push_back(describe_defect(found, separation_.window(), orientation_, train_));
+    for (std::size_t index = 0; index < figures.gears.size(); ++index) {
+      GearFigures& own = figures.gears[index];
+      own["detectable_um"] = findings.gears[index].nick * train_.rad_per_step * own.gear.um_per_rad;
+      own.may_hide_missing_tooth = own.gear.overlaps || !findings.gears[index].missing_tooth;
+    }
+    const std::vector<Spike> strays = find_strays(separation_, findings.defects, train_);
+    result.stray_spikes.insert(result.stray_spikes.end(), strays.begin(), strays.end());
+    for (const Finding& found : findings.defects) {
+      result.defects.push_back(describe_defect(found, separation_, orientation_, train_));
       result.defects.back().reverse = reverse;
     }
     for (std::size_t pair = 0; !reverse && pair < separation_.entangled().size(); ++pair) {
@@ -129,7 +138,32 @@ std::string shortfall(const char* what, double turns) {
               " to be judged. Record longer; 7 or more tell the shafts apart well.");
 }
 
-void study(Result& result, const Evidence& evidence) {
+// Live spikes cover the whole stream, and the windows only its end.
+void add_earlier_strays(Result& result, const FlankStudy& forward, const FlankStudy* reverse,
+                        const Train& train) {
+  if (result.spikes.empty()) {
+    return;
+  }
+  const double familiar =
+      std::max(tallest_familiar_spike(forward.separation().window(), train),
+               result.reverse ? tallest_familiar_spike(reverse->separation().window(), train) : 0);
+  std::copy_if(result.spikes.begin(), result.spikes.end(), std::back_inserter(result.stray_spikes),
+               [&](const Spike& spike) { return std::abs(spike.peak_rad) > familiar; });
+}
+
+// What a troubled stand has put into the error is no damage, and hides what is.
+void withdraw_findings(Result& result) {
+  result.defects.clear();
+  result.stray_spikes.clear();
+  for (FlankFigures* figures : {&result.forward, result.reverse ? &*result.reverse : &result.forward}) {
+    for (GearFigures& gear : figures->gears) {
+      gear["detectable_um"] = kUnknown;
+    }
+  }
+}
+
+// Returns whether there is a reverse flank that is too short to judge.
+bool study(Result& result, const Evidence& evidence) {
   FlankStudy first(evidence, kForward);
   std::optional<FlankStudy> second;
   if (evidence.recorder.longest().flanks[kReverse].samples() > 0) {
@@ -152,7 +186,7 @@ void study(Result& result, const Evidence& evidence) {
     result.warnings.push_back({"too_short", shortfall("The record", forward.turns())});
   }
   if (ratio.mismatch || !forward.long_enough()) {
-    return;
+    return false;
   }
   forward.diagnose(result.forward, false, result);
   if (reverse != nullptr && reverse->long_enough()) {
@@ -167,15 +201,36 @@ void study(Result& result, const Evidence& evidence) {
     add_short_backlash(result, forward.separation(), reverse->separation().window(), evidence.train);
   }
   if (forward.stand().invalidates() || (reverse != nullptr && reverse->stand().invalidates())) {
-    result.defects.clear();
-    return;
+    withdraw_findings(result);
+    return false;
   }
-  doubt_backlash(result, forward.stand().drift, evidence);
+  withdraw_drifted_backlash(result, forward.stand().drift, evidence);
   std::stable_sort(result.defects.begin(), result.defects.end(), [](const Defect& a, const Defect& b) {
     return std::abs(a.peak_rad) > std::abs(b.peak_rad);
   });
   add_diagnosis_warnings(result, evidence.train);
-  check_limits(result, evidence.train);
+  add_earlier_strays(result, forward, reverse, evidence.train);
+  return reverse != nullptr && !result.reverse && reverse->turns() >= kSlightTurns;
+}
+
+// A limit that is exceeded beside a stray spike may be exceeded by that spike; a defect's is not.
+Verdict verdict_of(const Result& result) {
+  const auto any = [](const auto& items, const auto& test) {
+    return std::any_of(items.begin(), items.end(), test);
+  };
+  if (any(result.warnings, [](const Warning& warning) { return warning.voids_figures(); })) {
+    return Verdict::invalid;
+  }
+  const bool disturbed =
+      any(result.warnings, [](const Warning& warning) { return warning.code() == "unexplained_spike"; });
+  if (any(result.defects, [](const Defect& defect) { return defect.kind == DefectKind::broken; }) ||
+      any(result.exceeded(), [&](const Check& check) {
+        return !disturbed || (check.limit == "defect_height_um" && !check.stray);
+      })) {
+    return Verdict::fail;
+  }
+  return any(result.warnings, [](const Warning& warning) { return warning.invalidates(); }) ? Verdict::invalid
+                                                                                            : Verdict::pass;
 }
 
 }  // namespace
@@ -185,14 +240,12 @@ Result conclude(const Evidence& evidence) {
   add_totals(result, evidence);
   add_journal(result, evidence);
   add_signal_warnings(result, evidence);
-  study(result, evidence);
+  const bool short_reverse = study(result, evidence);
+  check_limits(result, short_reverse, evidence.train);
+  add_unexplained_warnings(result, evidence.train);
   std::stable_partition(result.warnings.begin(), result.warnings.end(),
                         [](const Warning& warning) { return warning.invalidates(); });
-  const bool broken = std::any_of(result.defects.begin(), result.defects.end(),
-                                  [](const Defect& defect) { return defect.kind == DefectKind::broken; });
-  if (result.warnings.empty() || !result.warnings.front().invalidates()) {
-    result.verdict = broken || !result.exceeded.empty() ? Verdict::fail : Verdict::pass;
-  }
+  result.verdict = verdict_of(result);
   return result;
 }
 

@@ -10,6 +10,8 @@ namespace {
 // A tooth is in contact for under two pitches, so its defect cannot be wider than this at half height.
 constexpr double kWidestPitches = 1.6;
 
+constexpr double kToothDepth = 2.25;  // of the basic rack, in modules
+
 double own_rad(double peak_rad, const Gear& gear, const Train& train) {
   return std::abs(peak_rad) * train.cycles[gear.turn].order.value();
 }
@@ -32,7 +34,8 @@ std::vector<Gear> candidates_for(const Cycle& shaft, double width_turns, const W
   }
   // The worst first. One without a module could be worse than any, so no length is given then.
   const auto size = [](const Gear& gear) {
-    return std::isnan(gear.base_radius_mm) ? 1e9 + gear.teeth : gear.base_radius_mm;
+    return std::isnan(gear.base_radius_mm) ? std::pair(kInfinity, gear.teeth)
+                                           : std::pair(gear.base_radius_mm, std::int64_t{0});
   };
   std::stable_sort(gears.begin(), gears.end(),
                    [&](const Gear& a, const Gear& b) { return size(a) > size(b); });
@@ -45,7 +48,7 @@ void add_bounds(Defect& defect, const Gear& gear, const Train& train) {
     // A bump lifts the mating flank off its surroundings, and hides them.
     const double raised = rho + defect["height_um"] / 1000;
     const double angle = std::acos(std::min((raised * raised + 3 * rho * rho) / (4 * rho * raised), 1.0));
-    defect["width_max_mm"] = std::min(2 * rho * angle, 2.25 * gear.module_mm);
+    defect["width_max_mm"] = std::min(2 * rho * angle, kToothDepth * gear.module_mm);
   } else if (defect.kind == DefectKind::pit) {
     const double depth = gear.reference_radius_mm * own_rad(defect.peak_rad, gear, train) / 2;
     defect["width_max_mm"] = 2 * std::sqrt(depth * (2 * rho - depth));
@@ -55,8 +58,9 @@ void add_bounds(Defect& defect, const Gear& gear, const Train& train) {
 
 }  // namespace
 
-Defect describe_defect(const Finding& found, const Window& window, const Orientation& orientation,
+Defect describe_defect(const Finding& found, const Separation& separation, const Orientation& orientation,
                        const Train& train) {
+  const Window& window = separation.window();
   const Window::Source& source = window.sources[found.source];
   Defect defect;
   const Cycle* turn = source.cycle;
@@ -71,16 +75,21 @@ Defect describe_defect(const Finding& found, const Window& window, const Orienta
   defect.angle_rad = kTurnRad * turns_of(phase_of(turns));
   defect.peak_rad = found.peak.height * train.rad_per_step;
   defect.hit_rate = found.hit_rate;
+  defect.width_rad = kTurnRad * found.peak.width / source.bins();
+  defect["onset_s"] = found.onset ? separation.record().time_s(*found.onset) : kUnknown;
   defect.kind = defect.peak_rad > 0 ? DefectKind::bump : DefectKind::pit;
   if (defect.candidates.empty()) {
     return defect;
   }
   for (const Gear& gear : defect.candidates) {
-    defect["thickness_fraction"] = std::fmax(
-        defect["thickness_fraction"], own_rad(defect.peak_rad, gear, train) * gear.teeth / (kTurnRad / 2));
-  }
-  if (defect.peak_rad < 0 && defect["thickness_fraction"] >= train.rig.detection.broken_fraction) {
-    defect.kind = DefectKind::broken;
+    const double fraction = own_rad(defect.peak_rad, gear, train) * gear.teeth / (kTurnRad / 2);
+    defect["thickness_fraction"] = std::fmax(defect["thickness_fraction"], fraction);
+    const double lag_rad = -std::min(found.as_cusp * train.rad_per_step, defect.peak_rad);
+    if (defect.peak_rad < 0 &&
+        (fraction >= train.rig.detection.broken_fraction ||
+         (gear.missing_lag_rad > 0 && lag_rad >= kBrokenShare * gear.missing_lag_rad))) {
+      defect.kind = DefectKind::broken;
+    }
   }
   const Gear& worst = defect.candidates.front();
   // A bin on the border between two teeth, as all of a tooth sensor's are, is the later tooth's.

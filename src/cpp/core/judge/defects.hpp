@@ -6,7 +6,7 @@
 namespace gearkin {
 
 // Names the gear, as far as the evidence goes, and gives the defect's kind and sizes.
-Defect describe_defect(const Finding& found, const Window& window, const Orientation& orientation,
+Defect describe_defect(const Finding& found, const Separation& separation, const Orientation& orientation,
                        const Train& train);
 
 }  // namespace gearkin

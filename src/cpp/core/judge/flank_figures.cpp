@@ -52,17 +52,6 @@ Described describe(const Separation& separation, std::size_t source, double sens
   return described;
 }
 
-// How far the order is from a harmonic of a mesh on this shaft.
-std::int64_t from_mesh_order(std::int64_t order, const Cycle& shaft) {
-  std::int64_t least = order;
-  for (const Gear& gear : shaft.owners) {
-    if (gear.teeth > 1) {
-      least = std::min({least, order % gear.teeth, gear.teeth - order % gear.teeth});
-    }
-  }
-  return least;
-}
-
 // Orders far above their neighbours, other than mesh harmonics and the sidebands that runout gives those.
 std::vector<GhostOrder> find_ghosts(const std::vector<double>& orders, const Cycle& shaft, double swing_rad,
                                     const Train& train) {
@@ -151,6 +140,16 @@ void add_shaft(FlankFigures& figures, const Separation& separation, std::size_t 
 }
 
 }  // namespace
+
+std::int64_t from_mesh_order(std::int64_t order, const Cycle& shaft) {
+  std::int64_t least = order;
+  for (const Gear& gear : shaft.owners) {
+    if (gear.teeth > 1) {
+      least = std::min({least, order % gear.teeth, gear.teeth - order % gear.teeth});
+    }
+  }
+  return least;
+}
 
 FlankFigures blank_figures(const Train& train) {
   FlankFigures figures;

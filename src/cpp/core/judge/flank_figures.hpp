@@ -19,6 +19,9 @@ struct Orientation {
   }
 };
 
+// How far the order is from a harmonic of a mesh on this shaft.
+std::int64_t from_mesh_order(std::int64_t order, const Cycle& shaft);
+
 // The rig's layout, with every figure unknown.
 FlankFigures blank_figures(const Train& train);
 

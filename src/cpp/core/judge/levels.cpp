@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "core/base/least_squares.hpp"
-#include "core/base/quantile.hpp"
+#include "core/base/statistics.hpp"
 
 namespace gearkin {
 

@@ -4,139 +4,246 @@
 #include <cmath>
 
 #include "core/base/text.hpp"
+#include "core/judge/flank_figures.hpp"
 
 namespace gearkin {
 
 namespace {
 
-// Holds one limit against every value that it bounds.
+constexpr const char* kNoFigure =
+    "this record does not give that figure. Lengths need module_mm, backlash a run that reverses, and "
+    "per-tooth "
+    "figures enough output pulses. Supply that";
+
+// The checks of one limit.
 class Inspection {
  public:
   Inspection(const Bound& bound, Result& result, const Train& train)
       : bound_(bound), figure_(*bound.figure), result_(result), train_(train) {}
 
-  // Returns false if a value is unknown.
-  bool run() {
+  // Returns why the limit was not measured somewhere, if it was not.
+  std::string run(bool short_reverse) {
     if (figure_.scope == Scope::record) {
-      compare({.value = result_.of(figure_)});
-    } else if (figure_.scope == Scope::defect) {
-      check_defects();
-    } else {
-      check_flank(result_.forward, false);
-      if (result_.reverse) {
-        check_flank(*result_.reverse, true);
-      }
+      add({.value = result_.of(figure_)});
+      return lack_;
     }
-    return known_;
+    check_flank(result_.forward);
+    reverse_ = true;
+    if (result_.reverse) {
+      check_flank(*result_.reverse);
+    } else if (short_reverse) {
+      add({.gear = bound_.limit.gear},
+          "the reverse flank is too short to judge. Run it for two turns of the slowest shaft or not at all");
+    }
+    if (figure_.scope == Scope::defect) {
+      check_strays();
+    }
+    return lack_;
   }
 
  private:
-  void compare(Exceeded found) {
-    known_ = known_ && !std::isnan(found.value);
-    if (bound_.exceeded_by(found.value)) {
-      found.limit = bound_.limit.name;
-      found.value = bound_.size_of(found.value);
-      found.bound = bound_.limit.bound;
-      result_.exceeded.push_back(found);
+  // A value that exceeds the limit does so whatever else the record `lacks`. A check `of_findings` is met by
+  // nothing found.
+  void add(Check check, const std::string& lacks = {}, bool of_findings = false) {
+    check.limit = bound_.limit.name;
+    check.bound = bound_.limit.bound;
+    if (figure_.scope != Scope::record && !check.stray) {
+      check.reverse = reverse_;
     }
+    if (bound_.exceeded_by(check.value)) {
+      check.status = Status::exceeded;
+    } else if (!lacks.empty() || (std::isnan(check.value) && !of_findings)) {
+      check.status = Status::unmeasured;
+      lack_ = !lack_.empty() ? lack_ : (lacks.empty() ? kNoFigure : lacks);
+    }
+    check.value = bound_.size_of(check.value);
+    result_.checks.push_back(check);
   }
 
   [[nodiscard]] bool governs(const Gear& gear) const {
     return std::find(bound_.gears.begin(), bound_.gears.end(), gear.number) != bound_.gears.end();
   }
 
-  [[nodiscard]] double shaft_of(const Gear& gear) const {
-    return static_cast<double>(train_.cycles[gear.turn].number);
+  [[nodiscard]] Check on(const Gear& gear, double value) const {
+    return {
+        .value = value, .gear = gear.number, .shaft = static_cast<double>(train_.cycles[gear.turn].number)};
   }
 
-  // A defect's lengths are those on its first candidate, which is the worst, and scale to the others.
-  void check_defects() {
-    for (const Defect& defect : result_.defects) {
-      known_ = known_ && (!defect.candidates.empty() || bound_.limit.gear > 0);
-      const auto gear = std::find_if(defect.candidates.begin(), defect.candidates.end(),
-                                     [this](const Gear& each) { return governs(each); });
-      if (gear != defect.candidates.end()) {
-        compare({.value = figure_.measure == kLineOfAction ? std::abs(defect.peak_rad) * gear->um_per_rad
-                                                           : defect.of(figure_),
-                 .gear = defect.candidates.size() == 1 || bound_.limit.gear > 0 ? gear->number : 0,
-                 .shaft = shaft_of(*gear),
-                 .reverse = defect.reverse});
-      }
-    }
+  // A sum bounds neither of its terms: two opposed eccentricities cancel.
+  static std::string if_twinned(const Cycle& turn) {
+    return turn.alone
+               ? ""
+               : "two shafts turn at 1:1, and the sum of their errors bounds neither. Measure each gear "
+                 "against one with another tooth count";
   }
 
-  void check_flank(const FlankFigures& flank, bool reverse) {
+  void check_flank(const FlankFigures& flank) {
     if (&figure_ == &kOrderAmplitude) {
-      check_orders(flank.shafts[bound_.limit.shaft].signature.orders_rad, reverse);
+      check_orders(flank.shafts[bound_.limit.shaft].signature.orders_rad);
     } else if (figure_.scope == Scope::train) {
-      compare({.value = flank.error.of(figure_), .reverse = reverse});
+      add({.value = flank.error.of(figure_)});
     } else if (figure_.scope == Scope::shaft) {
       for (std::size_t shaft = 0; shaft < flank.shafts.size(); ++shaft) {
-        compare({.value = flank.shafts[shaft].of(figure_),
-                 .shaft = static_cast<double>(shaft),
-                 .reverse = reverse});
+        add({.value = flank.shafts[shaft].of(figure_), .shaft = static_cast<double>(shaft)});
       }
+    } else if (flank.gears.empty()) {
+      add({});
     } else if (figure_.scope == Scope::ghost) {
-      for (const GhostOrder& ghost : flank.ghost_orders) {
-        compare({.value = ghost.of(figure_),
-                 .shaft = static_cast<double>(ghost.shaft),
-                 .order = static_cast<double>(ghost.order),
-                 .reverse = reverse});
-      }
+      check_ghosts(flank);
     } else {
-      known_ = known_ && !flank.gears.empty();
       for (const GearFigures& own : flank.gears) {
-        const Gear& gear = own.gear;
-        if (governs(gear)) {
-          compare(
-              {.value = own.of(figure_), .gear = gear.number, .shaft = shaft_of(gear), .reverse = reverse});
-        } else if (figure_.scope == Scope::mesh && gear.drives) {
-          compare({.value = flank.meshes[train_.cycles[gear.mesh].number].of(figure_),
-                   .shaft = shaft_of(gear),
-                   .order = static_cast<double>(gear.teeth),
-                   .reverse = reverse});
-        }
+        check_gear(own, flank);
       }
     }
   }
 
-  void check_orders(const std::vector<double>& orders, bool reverse) {
-    const Limit& limit = bound_.limit;
-    if (limit.first >= std::ssize(orders)) {
-      known_ = false;
+  void check_gear(const GearFigures& own, const FlankFigures& flank) {
+    const Gear& gear = own.gear;
+    if (figure_.scope == Scope::mesh && gear.drives) {
+      add({.value = flank.meshes[train_.cycles[gear.mesh].number].of(figure_),
+           .shaft = static_cast<double>(own.shaft),
+           .order = static_cast<double>(gear.teeth)});
+    } else if (figure_.scope == Scope::gear && governs(gear)) {
+      add(on(gear, own.of(figure_)), if_twinned(train_.cycles[gear.turn]));
+    } else if (governs(gear)) {
+      check_defects(own);
+    }
+  }
+
+  // A defect that may be on several gears is listed once, with the length that it has on the worst of them.
+  void check_defects(const GearFigures& own) {
+    const Gear& gear = own.gear;
+    double tallest = kUnknown;
+    for (const Defect& defect : result_.defects) {
+      const std::vector<Gear>& gears = defect.candidates;
+      if (defect.reverse != reverse_ || std::none_of(gears.begin(), gears.end(), [&](const Gear& each) {
+            return each.number == gear.number;
+          })) {
+        continue;
+      }
+      Check check = on(gear, figure_.measure == kLineOfAction ? std::abs(defect.peak_rad) * gear.um_per_rad
+                                                              : defect.of(figure_));
+      tallest = std::fmax(tallest, check.value);
+      const auto worst =
+          std::find_if(gears.begin(), gears.end(), [this](const Gear& each) { return governs(each); });
+      if (bound_.exceeded_by(check.value) && worst->number == gear.number) {
+        check.gear = gears.size() == 1 || bound_.limit.gear > 0 ? gear.number : 0;
+        add(check);
+      }
+    }
+    const double detectable = own["detectable_um"];
+    if (bound_.exceeded_by(tallest)) {
       return;
     }
-    const auto tallest = std::max_element(orders.begin() + limit.first,
-                                          orders.begin() + std::min(limit.last, std::ssize(orders) - 1) + 1);
-    const std::vector<Gear>& gears = train_.find(Cycle::kTurn, limit.shaft)->owners;
-    compare({.value = *tallest,
-             .gear = gears.size() == 1 ? gears.front().number : 0,
-             .shaft = static_cast<double>(limit.shaft),
-             .order = static_cast<double>(tallest - orders.begin()),
-             .reverse = reverse});
+    if (detectable > bound_.limit.bound) {
+      add(on(gear, tallest), text("on z", gear.number, " this record would surely show only a nick of ",
+                                  std::ceil(10 * detectable) / 10,
+                                  " um or more. Use more output pulses, more turns or a lower min_height_um; "
+                                  "on rough teeth, raise the limit"));
+    } else {
+      add(on(gear, tallest), {}, !std::isnan(detectable));
+    }
+  }
+
+  // Any gear may have made a stray spike, so it is held against the limit of each.
+  void check_strays() {
+    double tallest = kUnknown;
+    for (const Spike& spike : result_.stray_spikes) {
+      for (const Gear& gear : train_.gears) {
+        tallest = governs(gear) ? std::fmax(tallest, std::abs(spike.peak_rad) * gear.um_per_rad) : tallest;
+      }
+    }
+    if (figure_.measure == kLineOfAction && bound_.exceeded_by(tallest)) {
+      add({.value = tallest, .stray = true});
+    }
+  }
+
+  void check_ghosts(const FlankFigures& flank) {
+    Check tallest;
+    for (const GhostOrder& ghost : flank.ghost_orders) {
+      const Check check{.value = ghost.of(figure_),
+                        .shaft = static_cast<double>(ghost.shaft),
+                        .order = static_cast<double>(ghost.order)};
+      if (std::isnan(check.value) || bound_.exceeded_by(check.value)) {
+        add(check);
+      }
+      tallest = check.value > tallest.value || std::isnan(tallest.value) ? check : tallest;
+    }
+    // A ghost order lies among or above the tooth orders, so every tooth must be seen.
+    const bool seen = std::all_of(flank.gears.begin(), flank.gears.end(), [&](const GearFigures& own) {
+      return !std::isnan(own.gear.um_per_rad) &&
+             2 * std::ssize(flank.shafts[own.shaft].signature.orders_rad) >= own.gear.teeth;
+    });
+    if (!bound_.exceeded_by(tallest.value)) {
+      add(tallest, seen ? "" : kNoFigure, true);
+    }
+  }
+
+  void check_orders(const std::vector<double>& orders) {
+    const Limit& limit = bound_.limit;
+    const Cycle& turn = *train_.find(Cycle::kTurn, limit.shaft);
+    Check check{.gear = turn.owners.size() == 1 ? turn.owners.front().number : 0,
+                .shaft = static_cast<double>(limit.shaft)};
+    for (std::int64_t order = limit.first; order <= limit.last && order < std::ssize(orders); ++order) {
+      if (from_mesh_order(order, turn) > 0 && !(orders[order] <= check.value)) {
+        check.value = orders[order];
+        check.order = static_cast<double>(order);
+      }
+    }
+    if (limit.last >= std::ssize(orders)) {
+      add(check, text("the output encoder shows shaft ", limit.shaft, " only up to order ",
+                      std::max<std::int64_t>(std::ssize(orders) - 1, 0), ". Use more output pulses"));
+    } else if (std::isnan(check.value)) {
+      add(check, text("order ", limit.first, " of shaft ", limit.shaft,
+                      " is a harmonic of its mesh. Bound that with mesh_ripple_um"));
+    } else {
+      add(check, if_twinned(turn));
+    }
   }
 
   const Bound& bound_;
   const Figure& figure_;
   Result& result_;
   const Train& train_;
-  bool known_ = true;
+  bool reverse_ = false;
+  std::string lack_;
 };
+
+void blame_encoders(Result& result, const Train& train) {
+  for (const Gear& gear : train.gears) {
+    const std::optional<Side> encoder = train.cycles[gear.turn].encoder;
+    const bool eccentric = std::any_of(result.checks.begin(), result.checks.end(), [&](const Check& check) {
+      return check.gear == gear.number && check.status == Status::exceeded &&
+             check.limit == "eccentricity_um";
+    });
+    if (encoder && eccentric) {
+      result.warnings.push_back(
+          {"ambiguous",
+           text("The eccentricity of z", gear.number, " includes the ", name_of(*encoder),
+                " encoder's own error and that of its coupling, which turn with it. Before you scrap the "
+                "gear, turn the encoder by half a turn on its shaft and measure again.")});
+    }
+  }
+}
 
 }  // namespace
 
-void check_limits(Result& result, const Train& train) {
+void check_limits(Result& result, bool short_reverse, const Train& train) {
+  const bool sound = std::none_of(result.warnings.begin(), result.warnings.end(),
+                                  [](const Warning& warning) { return warning.voids_figures(); });
   for (const Bound& bound : train.bounds) {
-    if (!Inspection(bound, result, train).run()) {
-      const Limit& limit = bound.limit;
+    const Limit& limit = bound.limit;
+    if (const std::string lack = Inspection(bound, result, train).run(short_reverse);
+        sound && !lack.empty()) {
       result.warnings.push_back(
-          {"limit_unmeasured",
-           text("The limit ", limit.name, limit.gear > 0 ? text(" of z", limit.gear) : "",
-                " cannot be checked, because this record does not give that figure. Lengths need module_mm, "
-                "backlash a run that reverses, and per-tooth figures enough output pulses. Supply that, or "
-                "remove the limit.")});
+          {"limit_unmeasured", text("The limit ", limit.name, limit.gear > 0 ? text(" of z", limit.gear) : "",
+                                    " cannot be checked, because ", lack, ", or remove the limit.")});
     }
   }
+  for (Check& check : result.checks) {
+    check.status = sound ? check.status : Status::unmeasured;
+  }
+  blame_encoders(result, train);
 }
 
 }  // namespace gearkin

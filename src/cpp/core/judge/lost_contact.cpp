@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "core/base/least_squares.hpp"
-#include "core/base/quantile.hpp"
+#include "core/base/statistics.hpp"
 
 namespace gearkin {
 

@@ -28,7 +28,17 @@ class ResultWriter : public JsonWriter {
         list("faults", result.faults);
       });
       figures(result);
-      list("exceeded", result.exceeded);
+      list("stray_spikes", result.stray_spikes);
+      list("exceeded", result.exceeded());
+      member("checks", [&] {
+        array(result.checks, [&](const Check& check) {
+          object([&] {
+            fields(check);
+            member("status",
+                   std::array{"met", "exceeded", "unmeasured"}.at(static_cast<std::size_t>(check.status)));
+          });
+        });
+      });
       list("warnings", result.warnings);
     });
   }
@@ -164,14 +174,14 @@ class ResultWriter : public JsonWriter {
     member("pulses", [&] { fault.pulses < 0 ? null() : value(fault.pulses); });
   }
 
-  void fields(const Exceeded& exceeded) {
-    member("limit", exceeded.limit);
-    member("value", exceeded.value);
-    member("bound", exceeded.bound);
-    gear_name(exceeded.gear);
-    whole("shaft", exceeded.shaft);
-    whole("order", exceeded.order);
-    member("flank", [&] { exceeded.reverse ? value(*exceeded.reverse ? "reverse" : "forward") : null(); });
+  void fields(const Check& check) {
+    member("limit", check.limit);
+    member("value", check.value);
+    member("bound", check.bound);
+    gear_name(check.gear);
+    whole("shaft", check.shaft);
+    whole("order", check.order);
+    member("flank", [&] { check.reverse ? value(*check.reverse ? "reverse" : "forward") : null(); });
   }
 
   void fields(const Warning& warning) {
@@ -188,6 +198,12 @@ const char* name_of(Verdict verdict) {
 
 const char* name_of(DefectKind kind) {
   return std::array{"bump", "pit", "broken"}.at(static_cast<std::size_t>(kind));
+}
+
+std::vector<Check> Result::exceeded() const {
+  std::vector<Check> found = checks;
+  std::erase_if(found, [](const Check& check) { return check.status != Status::exceeded; });
+  return found;
 }
 
 std::string to_json(const Result& result) {

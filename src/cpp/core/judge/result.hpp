@@ -42,6 +42,7 @@ struct GearFigures : Figures<Scope::gear> {
   Gear gear{};
   std::size_t shaft = 0;
   bool shared = false;
+  bool may_hide_missing_tooth = false;  // no JSON key
   std::vector<double> tooth_error_rad;
   std::vector<double> tooth_error_um;
   std::vector<double> tooth_counts;
@@ -70,6 +71,7 @@ struct Defect : Figures<Scope::defect> {
   double angle_rad = 0;
   double peak_rad = 0;
   double hit_rate = 0;
+  double width_rad = 0;  // at half its height, as the shaft's own angle; no JSON key
 };
 
 struct ChannelHealth {
@@ -82,14 +84,19 @@ struct ChannelHealth {
   std::int64_t net_steps = 0;
 };
 
-struct Exceeded {
+enum class Status : std::uint8_t { met, exceeded, unmeasured };
+
+// One limit at one place.
+struct Check {
   std::string limit;
-  double value = 0;
+  double value = kUnknown;
   double bound = 0;
   int gear = 0;  // 0: no one gear
   double shaft = kUnknown;
   double order = kUnknown;
   std::optional<bool> reverse;
+  Status status = Status::met;
+  bool stray = false;  // the value is that of a spike which belongs to no gear
 };
 
 struct Result : Figures<Scope::record> {
@@ -109,8 +116,11 @@ struct Result : Figures<Scope::record> {
   std::vector<Spike> spikes;
   std::array<ChannelHealth, 2> signal;
   std::vector<Fault> faults;
-  std::vector<Exceeded> exceeded;
+  std::vector<Spike> stray_spikes;
+  std::vector<Check> checks;
   std::vector<Warning> warnings;
+
+  [[nodiscard]] std::vector<Check> exceeded() const;
 };
 
 // Everything but the signatures.

@@ -7,7 +7,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/base/quantile.hpp"
+#include "core/base/statistics.hpp"
 #include "core/base/text.hpp"
 #include "core/judge/levels.hpp"
 #include "core/judge/lost_contact.hpp"
@@ -301,7 +301,7 @@ Figures<Scope::train> train_error_without(double drift, const Window& window, co
   return train_error(level, swing_without(drift, swing, window, record), train);
 }
 
-void doubt_backlash(Result& result, double drift, const Evidence& evidence) {
+void withdraw_drifted_backlash(Result& result, double drift, const Evidence& evidence) {
   const double shift_rad = std::abs(drift) * static_cast<double>(evidence.recorder.longest().samples()) *
                            evidence.train.rad_per_step;
   if (shift_rad > kMatters * std::abs(result["backlash_rad"])) {

@@ -25,6 +25,6 @@ Figures<Scope::train> train_error_without(double drift, const Window& window, co
 
 // Backlash is a difference of two levels, and two clocks shift it otherwise than creep does. So it is
 // withdrawn where a drift matters to it.
-void doubt_backlash(Result& result, double drift, const Evidence& evidence);
+void withdraw_drifted_backlash(Result& result, double drift, const Evidence& evidence);
 
 }  // namespace gearkin

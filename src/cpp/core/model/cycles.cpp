@@ -57,6 +57,14 @@ class Compiler {
       gear.tip_roll_mm = shape.tip_roll * module_mm;
       gear.um_per_rad = gear.base_radius_mm * um;
       gear.arc_um_per_rad = gear.reference_radius_mm * um;
+      const double modules_per_rad = shape.base_radius * table_.cycles[gear.turn].order.value();
+      for (std::size_t step = 0; step < gear.nick_curvatures.size(); ++step) {
+        gear.nick_curvatures[step] =
+            parting_curvature(pair, drives, (step + 0.5) / gear.nick_curvatures.size()) * modules_per_rad;
+      }
+      gear.missing_lag_rad = missing_tooth_lag(pair) / modules_per_rad;
+      gear.missing_pitches = 2 - pair.transverse_ratio;
+      gear.overlaps = mesh.helix_angle_deg != 0;
     }
     Cycle engagement{.kind = Cycle::kMesh,
                      .number = stage_,

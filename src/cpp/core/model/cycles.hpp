@@ -27,6 +27,14 @@ struct Gear {
   double tip_roll_mm = kUnknown;
   double um_per_rad = kUnknown;      // along the line of action, for a radian of the output
   double arc_um_per_rad = kUnknown;  // the same on the reference circle
+
+  // What its damaged teeth do to the error, in radians of the output. It needs no module.
+  // A nick's cap falls by half the curvature times the square of the angle from its top. These are at equal
+  // steps up the flank.
+  std::array<double, 5> nick_curvatures{};
+  double missing_lag_rad = kUnknown;  // at a missing tooth; 0 where there is always another pair in contact
+  double missing_pitches = 0;         // for how long that lasts
+  bool overlaps = false;              // its teeth are helical, so that they may bridge more than that
 };
 
 // Anything that repeats at an exact ratio to the output.
@@ -50,13 +58,14 @@ struct Cycle {
   double centre_um_per_rad = kUnknown;
 
   // How samples fall on it. A Train fills this in.
-  Fraction per_sample;      // cycles per sample
-  Phase step = 0;           // the same as a phase
-  double per_error = 0;     // cycles per input step, or 0 where the output encoder gives the phase
-  std::uint32_t bins = 0;   // centred on whole multiples of 1 / bins
-  bool exact_bins = false;  // samples fall on the bins' centres and nowhere else
-  double least_defect = 0;  // in input steps
-  double least_broken = kInfinity;
+  Fraction per_sample;              // cycles per sample
+  Phase step = 0;                   // the same as a phase
+  double per_error = 0;             // cycles per input step, or 0 where the output encoder gives the phase
+  std::uint32_t bins = 0;           // centred on whole multiples of 1 / bins
+  bool exact_bins = false;          // samples fall on the bins' centres and nowhere else
+  double least_defect = 0;          // in input steps
+  double least_bump = 0;            // as it shows under load
+  double least_broken = kInfinity;  // by broken_fraction
 };
 
 struct Kinematics {

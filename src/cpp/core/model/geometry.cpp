@@ -86,4 +86,19 @@ PairGeometry pair_geometry(const Mesh& mesh) {
   return pair;
 }
 
+double parting_curvature(const PairGeometry& pair, bool driver, double share) {
+  const GearGeometry& own = driver ? pair.driver : pair.driven;
+  const double line = pair.line_of_action;
+  const double root = std::max(line - (driver ? pair.driven : pair.driver).tip_roll, 0.0);
+  const double roll = root + share * (std::min(own.tip_roll, line) - root);
+  return roll * line / ((line - roll) * own.base_radius * own.base_radius);
+}
+
+double missing_tooth_lag(const PairGeometry& pair) {
+  const double gap = std::max(2 - pair.transverse_ratio, 0.0) * pair.base_pitch;
+  const double span =
+      1 / std::sqrt(parting_curvature(pair, true, 1)) + 1 / std::sqrt(parting_curvature(pair, false, 1));
+  return gap * gap / (2 * span * span);
+}
+
 }  // namespace gearkin

@@ -40,4 +40,13 @@ struct PairGeometry {
 
 PairGeometry pair_geometry(const Mesh& mesh);
 
+// A point of a gear's flank, at this share of the way from the mating tip's deepest touch to its own tip,
+// leaves the mating flank by half this times the square of the travel along the line of action. That is the
+// curvature of the cap that a nick there puts into the error.
+double parting_curvature(const PairGeometry& pair, bool driver, double share);
+
+// How far the driven gear falls behind, along the line of action, while the tips of the neighbours bridge a
+// missing spur tooth. 0 from a transverse contact ratio of 2 on.
+double missing_tooth_lag(const PairGeometry& pair);
+
 }  // namespace gearkin

@@ -13,6 +13,9 @@ enum Flank : std::uint8_t { kForward, kReverse };
 // billionth sample as accurate as the first, and makes each value the same however the stream is cut.
 inline constexpr std::int64_t kAnchorSamples = 4096;
 
+// Less than this many turns of the slowest shaft is a false start, or rocking at a stop.
+inline constexpr double kSlightTurns = 1.0 / 8;
+
 // Final samples at consecutive steps of the output: all that a front end hands to the analysis. Positions
 // and errors count from the segment's origin, along the flank's direction of travel.
 struct SampleBlock {
@@ -38,7 +41,7 @@ class SampleSink {
   virtual void begin_segment() = 0;
   virtual void take(const SampleBlock& block, const Call& call) = 0;
 
-  // The current segment is under an eighth of a turn: a false start, or the tail of a record.
+  // The current segment is under kSlightTurns.
   [[nodiscard]] virtual bool slight() const = 0;
   [[nodiscard]] virtual double mean_ticks_per_sample() const = 0;
 

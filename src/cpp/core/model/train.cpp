@@ -24,6 +24,10 @@ constexpr double kMostPitch = 1 << 14;
 constexpr std::int64_t kUsualTeeth = 20;
 constexpr double kUsualModuleMm = 2;
 
+// A nick carries a tester's light load alone, at 14 N/mm per um, and so shows about this much lower than it
+// is.
+constexpr double kFlatteningUm = 1;
+
 // Samples only ever fall on as many places of a cycle as the denominator of their step says.
 void choose_bins(Cycle& cycle, double wanted) {
   const auto bins = static_cast<std::uint32_t>(
@@ -92,6 +96,7 @@ void Train::size_turn(Cycle& turn) const {
     turn.least_broken = rig.detection.broken_fraction * kTurnRad / 2 / turn.most_teeth * steps_per_own_rad;
   }
   turn.least_defect = rig.detection.min_height_um / (1000 * radius_mm) * steps_per_own_rad;
+  turn.least_bump = turn.least_defect * std::max(1 - kFlatteningUm / rig.detection.min_height_um, 0.5);
   // More bins than samples would let a shaft take the aliases of another's orders for its own. But a fast
   // shaft with few samples a turn needs more: they land elsewhere on each turn, so its teeth can still be
   // resolved.

@@ -8,6 +8,10 @@ namespace gearkin {
 // After a defect the error returns within this many tooth pitches.
 inline constexpr double kRecoveryPitches = 2.2;
 
+// Missing teeth lag by 0.9 times the formula or more, and chipped ones by 0.2 to 1. From this share on a
+// tooth is broken.
+inline constexpr double kBrokenShare = 0.6;
+
 // A checked rig and all that follows from it. It never changes, so analyzers' copies share it.
 // The core counts in samples, which lie at equal steps of the output, and measures error in input steps.
 struct Train : Kinematics {

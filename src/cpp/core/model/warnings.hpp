@@ -9,6 +9,7 @@ namespace gearkin {
 struct WarningKind {
   std::string_view code;
   std::string_view invalid_because;  // for a headline; empty if the verdict stands
+  bool only_bars_pass = false;       // a part that fails for another reason still fails
 };
 
 // Every warning of the core, and whether a record that has it can support a verdict.
@@ -22,8 +23,8 @@ inline constexpr auto kWarningKinds = std::to_array<WarningKind>({
     {"unsteady", "the motion is too unsteady"},
     {"contact_lost", "the flanks lost contact"},
     {"time_skew", "one channel is delayed"},
-    {"unexplained_spike", "a spike belongs to no gear"},
-    {"limit_unmeasured", "a limit could not be measured"},
+    {"unexplained_spike", "a spike belongs to no gear", true},
+    {"limit_unmeasured", "a limit could not be measured", true},
     {"drift"},
     {"ambiguous"},
     {"unmeasured"},
@@ -49,6 +50,9 @@ struct Warning {
 
   [[nodiscard]] std::string_view code() const { return kWarningKinds[kind.row].code; }
   [[nodiscard]] bool invalidates() const { return !kWarningKinds[kind.row].invalid_because.empty(); }
+  [[nodiscard]] bool voids_figures() const {
+    return invalidates() && !kWarningKinds[kind.row].only_bars_pass;
+  }
 };
 
 }  // namespace gearkin

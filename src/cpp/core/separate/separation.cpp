@@ -184,6 +184,15 @@ std::vector<double> Separation::bridged(std::size_t source) const {
   return values;
 }
 
+std::vector<double> Separation::mean_tooth(const Cycle& mesh) const {
+  for (std::size_t source = 0; source < window_.sources.size(); ++source) {
+    if (!window_.sources[source].is_turn() && window_.sources[source].cycle->step == mesh.step) {
+      return bridged(source);
+    }
+  }
+  return {};
+}
+
 void Separation::apportion(std::size_t fast, std::size_t slow) {
   const SharedOrders shared(*window_.sources[fast].cycle, *window_.sources[slow].cycle);
   if (!shared.any()) {

@@ -47,6 +47,7 @@ class Separation {
   void settle();
   void share_out();
 
+  [[nodiscard]] const FlankRecord& record() const { return record_; }
   [[nodiscard]] const Window& window() const { return window_; }
   [[nodiscard]] const WaveFit& waves() const { return waves_; }
   [[nodiscard]] const std::vector<double>& residual() const { return residual_; }
@@ -55,6 +56,9 @@ class Separation {
   // Pairs of shafts whose shared orders hold enough error to make their signatures doubtful.
   [[nodiscard]] const std::vector<std::array<std::size_t, 2>>& entangled() const { return entangled_; }
   [[nodiscard]] Share share(std::size_t source) const;
+
+  // What the teeth of a mesh have in common, by bin; empty if the samples cannot show it.
+  [[nodiscard]] std::vector<double> mean_tooth(const Cycle& mesh) const;
 
   // The mean error, at the middle of the window.
   [[nodiscard]] double level() const;

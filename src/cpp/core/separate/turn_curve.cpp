@@ -27,10 +27,6 @@ TurnCurve::TurnCurve(std::vector<double> values, const std::vector<Peak>& known)
   }
 }
 
-double TurnCurve::mean(std::int64_t first, std::int64_t last) const {
-  return (sums_[size() + last + 1] - sums_[size() + first]) / static_cast<double>(last - first + 1);
-}
-
 // The line runs through the nearest bins on either side that belong to no known peak.
 void TurnCurve::lay_base(Peak& peak) const {
   const std::int64_t wanted = std::max<std::int64_t>((peak.last - peak.first + 1) / 8, 1);

@@ -24,7 +24,7 @@ struct Peak {
 // An average over one turn, for reading round and round.
 class TurnCurve {
  public:
-  // The `known` peaks are bridged and take no further source.
+  // The `known` peaks are bridged and take no further part.
   TurnCurve(std::vector<double> values, const std::vector<Peak>& known);
 
   [[nodiscard]] std::int64_t size() const { return std::ssize(values_); }
@@ -34,7 +34,6 @@ class TurnCurve {
   // Sets the peak's base line, through the surroundings that belong to no known peak.
   void lay_base(Peak& peak) const;
 
- protected:
   [[nodiscard]] std::int64_t wrap(std::int64_t bin) const {
     while (bin < 0) {
       bin += size();
@@ -44,8 +43,14 @@ class TurnCurve {
     }
     return bin;
   }
-  [[nodiscard]] double mean(std::int64_t first, std::int64_t last) const;
+  [[nodiscard]] bool known(std::int64_t bin) const { return known_[wrap(bin)] != 0; }
 
+  // The bins lie within one turn of the turn.
+  [[nodiscard]] double mean(std::int64_t first, std::int64_t last) const {
+    return (sums_[size() + last + 1] - sums_[size() + first]) / static_cast<double>(last - first + 1);
+  }
+
+ private:
   std::vector<double> values_;
   std::vector<std::uint8_t> known_;
   std::vector<double> sums_;  // running, from one turn before the first bin to one after the last

@@ -1,0 +1,132 @@
+#include "core/detect/strays.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/accumulate/spike_finder.hpp"
+#include "core/base/statistics.hpp"
+#include "core/kernels/scalar.hpp"
+
+namespace gearkin {
+
+namespace {
+
+// What is left of sound teeth depends on which two of them meet, and has long tails. A stray spike is this
+// many times taller than what nine pitches in ten leave: for Gaussian noise, 15 standard deviations or more.
+constexpr double kOrdinaryShare = 0.9;
+constexpr double kStrayFactor = 5;
+
+// The averages take in up to half of a stray spike, and give it back upside down on the other turns.
+constexpr double kEcho = 0.5;
+
+// A blow is at most two pitches long, so its surroundings are the pitches two away.
+constexpr std::size_t kSurroundings = 2;
+constexpr std::size_t kFewestCellSamples = 4;
+
+// Other pairs of teeth meet outside the window, and their runouts add up differently.
+constexpr double kUnseenPairs = 1.5;
+
+struct Cell {
+  double level = kUnknown;
+  bool in_wake = false;
+  std::size_t sample = 0;  // the one furthest from the surroundings
+  double height = 0;
+};
+
+// The window in pitches. The wake of a defect varies from pass to pass, as the defect does.
+std::vector<Cell> cells_of(const Separation& separation, std::size_t length) {
+  const Window& window = separation.window();
+  const std::vector<double>& residual = separation.residual();
+  std::vector<Cell> cells(window.size() / length);
+  double since_defect = kInfinity;
+  for (std::size_t index = 0; index < cells.size(); ++index) {
+    double sum = 0;
+    bool free = true;
+    for (std::size_t sample = index * length; sample < (index + 1) * length; ++sample) {
+      sum += residual[sample];
+      free = free && window.owners[sample] == Window::kEverySource;
+    }
+    since_defect = free ? since_defect + 1 : 0;
+    cells[index] = {sum / static_cast<double>(length), since_defect <= kRingingPitches};
+  }
+  for (std::size_t index = 0; index < cells.size() && cells.size() > 2 * kSurroundings; ++index) {
+    const double before = cells[index < kSurroundings ? index + kSurroundings : index - kSurroundings].level;
+    const double after =
+        cells[index + kSurroundings < cells.size() ? index + kSurroundings : index - kSurroundings].level;
+    const auto [low, high] = std::minmax(before, after);
+    Cell& cell = cells[index];
+    for (std::size_t sample = index * length; sample < (index + 1) * length; ++sample) {
+      const double height = residual[sample] - std::clamp(residual[sample], low, high);
+      if (std::abs(height) > std::abs(cell.height) && window.owners[sample] == Window::kEverySource) {
+        cell.sample = sample;
+        cell.height = height;
+      }
+    }
+  }
+  return cells;
+}
+
+// The share of a single sample that the averages leave in the residual.
+double share_left(const Window& window, std::size_t sample) {
+  double left = 1;
+  for (const Window::Source& source : window.sources) {
+    left *= 1 - 1 / std::max(source.counts[source.bin(sample)], 2.0);
+  }
+  return left;
+}
+
+}  // namespace
+
+std::vector<Spike> find_strays(const Separation& separation, const std::vector<Finding>& defects,
+                               const Train& train) {
+  const Window& window = separation.window();
+  const std::vector<Cell> cells =
+      cells_of(separation, std::max(static_cast<std::size_t>(train.coarsest_pitch), kFewestCellSamples));
+  std::vector<double> sizes;
+  sizes.reserve(cells.size());
+  for (const Cell& cell : cells) {
+    sizes.push_back(std::abs(cell.height));
+  }
+  double least = kInfinity;
+  for (const Cycle* turn : train.all(Cycle::kTurn)) {
+    least = std::min(least, turn->least_defect);
+  }
+  least = std::max(least, kStrayFactor * quantile(sizes, kOrdinaryShare));
+  double in_wake = 0;
+  for (const Finding& defect : defects) {
+    in_wake = std::max(in_wake, std::abs(defect.peak.height));
+  }
+  for (std::size_t index = 0; index < cells.size(); ++index) {
+    sizes[index] = cells[index].in_wake && sizes[index] < in_wake ? 0 : sizes[index];
+    least = std::max(least, kEcho * sizes[index]);
+  }
+
+  std::vector<Spike> strays;
+  const std::int64_t first = separation.record().samples() - std::ssize(window.error);
+  for (std::size_t index = 0; index < cells.size(); ++index) {
+    const auto near = sizes.begin() + static_cast<std::ptrdiff_t>(index - std::min(index, kSurroundings));
+    const auto end =
+        sizes.begin() + static_cast<std::ptrdiff_t>(std::min(index + kSurroundings + 1, sizes.size()));
+    if (sizes[index] > least && &*std::max_element(near, end) == &sizes[index]) {
+      const Cell& cell = cells[index];
+      strays.push_back({separation.record().time_s(first + static_cast<std::int64_t>(cell.sample)),
+                        cell.height / share_left(window, cell.sample) * train.rad_per_step});
+    }
+  }
+  return strays;
+}
+
+double tallest_familiar_spike(const Window& window, const Train& train) {
+  double tallest = 0;
+  for (const std::int64_t reach : spike_reaches(train)) {
+    for (std::size_t stretch = 0; stretch + 1 < window.starts.size(); ++stretch) {
+      for (std::size_t sample = window.starts[stretch] + reach; sample + reach < window.starts[stretch + 1];
+           ++sample) {
+        tallest = std::max(tallest, std::abs(prominence(&window.error[sample], reach)));
+      }
+    }
+  }
+  return kUnseenPairs * tallest * train.rad_per_step;
+}
+
+}  // namespace gearkin

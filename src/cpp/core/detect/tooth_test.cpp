@@ -1,0 +1,172 @@
+#include "core/detect/tooth_test.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gearkin {
+
+namespace {
+
+// The share of sound parts that may be accused of a defect.
+// A third each goes to caps with the shape of a nick, to other caps, and to dips.
+constexpr double kFalseAlarms = 1e-3;
+constexpr double kKindsOfAlarm = 3;
+
+// A nick is a cap in the error itself, and not only a tooth that lacks the dip of the mean tooth. And the
+// flanks set its curvature: near the root that is a fifth of what it is in mid-flank. Of the caps of sound
+// teeth that stand far out, about one in 30 has both marks on the contact model.
+constexpr double kLeastOwnRise = 0.5;
+constexpr double kLeastSharpness = 0.2;
+constexpr double kNickLikeShare = 1.0 / 30;
+
+// The reaches of the filters, in pitches. The flanks' curvature makes a nick of 2 um about 0.06 pitches wide
+// to either side. A high tooth is a plateau of a pitch or more, which a reach of 0.4 still lies on.
+constexpr double kNarrowest = 0.06;
+constexpr double kWidestTested = 0.4;
+constexpr double kWidest = 1.5;  // a tooth is in contact for under two pitches
+constexpr double kReachStep = 1.4;
+constexpr std::int64_t kReachesPerTurn = 5;  // a filter must not meet itself round the turn
+
+// Without tooth counts, the teeth may be this many times finer than the usual ones.
+constexpr double kFinerTeeth = 4;
+
+// A fifth of the lag of broken_fraction is 63 um for each mm of module by default. That is beyond the pitch
+// tolerance of the coarsest ISO class, so it counts however rough the gear is.
+constexpr double kBeyondScatter = 0.2;
+
+// A low tooth makes a dip like a pit, as deep as it is low. The bend over one pitch is 1.22 times the scatter
+// of the levels, so this is 3.7 standard deviations of them.
+// That never excuses a dip as deep as a broken tooth's.
+constexpr double kLowestTooth = 3;
+
+// How far to either side a swing in the wake of a blow is compared with its fellows, in pitches.
+constexpr double kWakeNeighbours = 1;
+
+// The bends of sound teeth are a mixture of quiet and rough places, with tails like Laplace's: one in
+// exp(sqrt(2) t) / 2 lies t standard deviations out on a given side. Every tooth of the part has that chance.
+double deviations_for(double share_of_caps, const Train& train) {
+  double teeth = 0;
+  for (const Cycle* turn : train.all(Cycle::kTurn)) {
+    teeth += static_cast<double>(turn->most_teeth);
+  }
+  return std::log(teeth * share_of_caps * kKindsOfAlarm / (2 * kFalseAlarms)) / std::numbers::sqrt2;
+}
+
+}  // namespace
+
+ToothTest::ToothTest(std::vector<double> average, std::vector<Peak> known, const Cycle& turn,
+                     const Separation& separation, const Train& train)
+    : turn_(turn),
+      known_(std::move(known)),
+      curve_(std::move(average), known_),
+      coarsest_pitch_(static_cast<double>(turn.bins) / static_cast<double>(turn.fewest_teeth)),
+      beyond_scatter_(kBeyondScatter * turn.least_broken),
+      deviations_(deviations_for(1, train)),
+      nick_deviations_(deviations_for(kNickLikeShare, train)) {
+  const double rad_per_bin = kTurnRad / (turn.order.value() * turn.bins);
+  for (const Gear& gear : train.gears) {
+    if (train.cycles[gear.turn].twin == turn.twin) {
+      const double curvature = gear.nick_curvatures[gear.nick_curvatures.size() / 2];
+      teeth_.push_back({gear.teeth, curvature * rad_per_bin * rad_per_bin / (2 * train.rad_per_step),
+                        separation.mean_tooth(train.cycles[gear.mesh])});
+    }
+  }
+  const double finest = static_cast<double>(turn.bins) / static_cast<double>(turn.most_teeth);
+  widest_tested_ = std::max((teeth_.empty() ? kWidest : kWidestTested) * coarsest_pitch_, 2.0);
+  const double widest = std::max(kWidest * coarsest_pitch_, 2.0);
+  const std::int64_t narrowest = std::llround(kNarrowest * finest / (teeth_.empty() ? kFinerTeeth : 1));
+  for (std::int64_t reach = std::max<std::int64_t>(narrowest, 1);
+       static_cast<double>(reach) <= widest && kReachesPerTurn * reach <= curve_.size();
+       reach = std::max<std::int64_t>(reach + 1, std::llround(kReachStep * static_cast<double>(reach)))) {
+    filters_.emplace_back(curve_, reach, finest);
+  }
+  if (!teeth_.empty() && finest >= 2 && kReachesPerTurn * finest <= turn.bins) {
+    level_scatter_ = CapFilter(curve_, std::llround(finest), finest).scatter();
+  }
+  low_tooth_ = kLowestTooth * level_scatter_;
+  for (const Gear& gear : turn.owners) {
+    if (gear.missing_lag_rad > 0) {
+      low_tooth_ = std::min(low_tooth_, kBrokenShare * gear.missing_lag_rad / train.rad_per_step);
+    }
+  }
+}
+
+double ToothTest::least_clear(const CapFilter& filter, std::int64_t bin) const {
+  if (static_cast<double>(filter.reach()) > widest_tested_) {
+    return beyond_scatter_;
+  }
+  return std::min(nick_deviations_ * filter.scatter(bin) / std::numbers::sqrt2, beyond_scatter_);
+}
+
+// The variance is the mean of two estimates: one over all places, and one at this place of the pitch, which
+// is nearer the truth but rests on one value a tooth.
+double ToothTest::scatter(const CapFilter& filter, std::int64_t bin) const {
+  const double overall = filter.scatter(bin);
+  double in_phase = teeth_.empty() ? overall : 0;
+  for (const Teeth& teeth : teeth_) {
+    in_phase = std::max(in_phase, filter.scatter_in_phase(bin, teeth.count));
+  }
+  return std::sqrt((overall * overall + in_phase * in_phase) / 2);
+}
+
+bool ToothTest::is_nick_like(const CapFilter& filter, std::int64_t bin, const CapFilter::Rise& rise) const {
+  const auto reach = static_cast<double>(filter.reach());
+  return std::any_of(teeth_.begin(), teeth_.end(), [&](const Teeth& teeth) {
+    const auto mean_tooth = [&](std::int64_t first, std::int64_t last) {
+      const auto places = std::ssize(teeth.mean_tooth);
+      const double pitches = static_cast<double>((first + last) * teeth.count) / (2.0 * turn_.bins);
+      return places == 0
+                 ? 0
+                 : teeth.mean_tooth[floor_mod(std::llround(pitches * static_cast<double>(places)), places)];
+    };
+    const CapFilter::Rise own = rise + filter.rise(mean_tooth, bin);
+    return std::min(own.left, own.right) > kLeastOwnRise * rise.height() &&
+           rise.height() > kLeastSharpness * teeth.nick_fall * reach * reach;
+  });
+}
+
+bool ToothTest::stands_clear(const CapFilter& filter, std::int64_t bin, const CapFilter::Rise& rise,
+                             double scatter) const {
+  const double height = rise.height();
+  if (std::abs(height) > beyond_scatter_ || static_cast<double>(filter.reach()) > widest_tested_) {
+    return std::abs(height) > beyond_scatter_;
+  }
+  if (height < 0) {
+    return -height > std::max(deviations_ * scatter, low_tooth_);
+  }
+  return height > deviations_ * scatter ||
+         (height > nick_deviations_ * scatter && is_nick_like(filter, bin, rise));
+}
+
+// Ringing follows its blow, and never exceeds it.
+bool ToothTest::in_wake(const CapFilter::Point& point) const {
+  return std::any_of(known_.begin(), known_.end(), [&](const Peak& blow) {
+    return static_cast<double>(floor_mod(point.bin - blow.last, curve_.size())) <
+               kRingingPitches * coarsest_pitch_ &&
+           std::abs(point.height) < std::abs(blow.height);
+  });
+}
+
+std::vector<Suspect> ToothTest::suspects() const {
+  std::vector<Suspect> found;
+  for (const CapFilter& filter : filters_) {
+    for (const CapFilter::Point& point : filter.extremes()) {
+      // A filter shows half or more of the height of a cap that it fits.
+      const double size = std::abs(point.height);
+      if (2 * size < turn_.least_bump || size <= least_clear(filter, point.bin) ||
+          !stands_clear(filter, point.bin, filter.rise(point.bin), scatter(filter, point.bin))) {
+        continue;
+      }
+      if (size > beyond_scatter_ || !in_wake(point) ||
+          size > deviations_ * filter.scatter_nearby(point.bin, kWakeNeighbours * coarsest_pitch_)) {
+        found.push_back({point.bin, filter.reach(), point.height});
+      }
+    }
+  }
+  std::stable_sort(found.begin(), found.end(), [](const Suspect& a, const Suspect& b) {
+    return std::abs(a.height) > std::abs(b.height);
+  });
+  return found;
+}
+
+}  // namespace gearkin

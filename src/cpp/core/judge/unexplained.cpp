@@ -1,0 +1,82 @@
+#include "core/judge/unexplained.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/base/text.hpp"
+
+namespace gearkin {
+
+namespace {
+
+// Fine teeth with a high contact ratio lag by only a few um when one is missing. A single spike counts as
+// large from ten times the least defect on, which is 20 um by default.
+constexpr double kLeastLargeDefects = 10;
+
+// On ordinary spur pairs, from 12:24 to 40:80, a tooth counts as broken from a lag of 0.25 % of its pitch on
+// at the earliest. The dip of a missing tooth is at least a fifth of a pitch wide at half its depth, and a
+// gear seldom has fewer than 12 teeth.
+constexpr double kBrokenPitches = 0.0025;
+constexpr double kMostPitchPerWidth = 5;
+constexpr double kFewestTeeth = 12;
+
+double large_spike_rad(const Train& train) {
+  double large = kInfinity;
+  for (const Cycle* turn : train.all(Cycle::kTurn)) {
+    double lag = turn->least_broken * train.rad_per_step;
+    for (const Gear& gear : turn->owners) {
+      lag = std::fmin(lag, kBrokenShare * gear.missing_lag_rad);
+    }
+    if (turn->owners.empty()) {
+      lag = kBrokenPitches * kTurnRad / kFewestTeeth / turn->order.value();
+    }
+    large = std::min(large, std::max(lag, kLeastLargeDefects * turn->least_defect * train.rad_per_step));
+  }
+  return large;
+}
+
+void check_strays(Result& result, const Train& train) {
+  const std::vector<Spike>& strays = result.stray_spikes;
+  const auto tallest = std::max_element(strays.begin(), strays.end(), [](const Spike& a, const Spike& b) {
+    return std::abs(a.peak_rad) < std::abs(b.peak_rad);
+  });
+  const bool over_limit =
+      std::any_of(result.checks.begin(), result.checks.end(), [](const Check& check) { return check.stray; });
+  if (tallest != strays.end() && (over_limit || std::abs(tallest->peak_rad) > large_spike_rad(train))) {
+    result.warnings.push_back(
+        {"unexplained_spike",
+         text("A spike of ", tallest->peak_rad, " rad",
+              std::isnan(tallest->time_s) ? "" : text(" at ", tallest->time_s, " s"), " is ",
+              over_limit ? "over the limit for defects" : "as large as a broken tooth's",
+              ", but does not return with any shaft. Look for debris or a knock, and measure again.")});
+  }
+}
+
+void check_sealed_lags(Result& result, const Train& train) {
+  for (const Defect& defect : result.defects) {
+    const Cycle& turn = *train.find(Cycle::kTurn, defect.shaft);
+    const bool sealed = defect.candidates.empty() ||
+                        std::any_of(train.pulleys.begin(), train.pulleys.end(), [&](const Gear& pulley) {
+                          return train.cycles[pulley.turn].twin == turn.twin;
+                        });
+    const double pitch_rad = std::min(kMostPitchPerWidth * defect.width_rad, kTurnRad / kFewestTeeth);
+    if (sealed && defect.kind == DefectKind::pit &&
+        -defect.peak_rad * turn.order.value() > kBrokenPitches * pitch_rad) {
+      result.warnings.push_back(
+          {"unexplained_spike",
+           text("The output lags by ", -defect.peak_rad, " rad on every turn of shaft ", defect.shaft,
+                ", as it would at a broken tooth, but the rig gives only a ratio there. Give the "
+                "tooth counts, or inspect that stage.")});
+      return;
+    }
+  }
+}
+
+}  // namespace
+
+void add_unexplained_warnings(Result& result, const Train& train) {
+  check_strays(result, train);
+  check_sealed_lags(result, train);
+}
+
+}  // namespace gearkin
