@@ -17,9 +17,8 @@ import numpy as np
 import pygearkin as gk
 from pygearkin.vibration import analyze
 from pygearkin.vibration._analyzer import _BLOCK
-from pygearkin.vibration._knots import Knots
 from pygearkin.vibration._plan import PASS_BAND, make_plan
-from pygearkin.vibration._pulses import Pulses
+from pygearkin.vibration._record import Record
 
 try:
     from rota.angle import angular_resample
@@ -43,14 +42,11 @@ def averaged(points, per_turn):
 
 def ours(signal, per_turn):
     """The stages of `analyze` up to the average, fed in blocks as it feeds them."""
-    stream = make_plan(RIG, SAMPLE_HZ, PASS_BAND * per_turn, 0.0).stream()
-    pulses, knots, edges = Pulses(PULSES, math.inf), Knots(PULSES), TACHO_S * SAMPLE_HZ
+    record, edges = Record(make_plan(RIG, SAMPLE_HZ, PASS_BAND * per_turn, 0.0)), TACHO_S * SAMPLE_HZ
     for start in range(0, signal.size, _BLOCK):
-        end = start + _BLOCK
-        stream.add_samples(signal[start:end])
-        for run in pulses.take(edges[(edges >= start) & (edges < end)], last=end >= signal.size):
-            stream.add_knots(*knots.take(run), run.ended)
-    return stream.shafts()[0][2] + signal[0]
+        record.add(signal[start : start + _BLOCK], TACHO_S[(edges >= start) & (edges < start + _BLOCK)])
+    record.close()
+    return record.best.shafts[0][2] + signal[0]
 
 
 def ours_in_full(signal, per_turn):

@@ -1,4 +1,4 @@
-#include "core/model/train.hpp"
+#include "core/model/bounds.hpp"
 
 #include <pybind11/stl.h>
 
@@ -28,7 +28,10 @@ void bind_rig(py::module_& module) {
   module.def("validate", py::overload_cast<const Mesh&>(&validate));
   module.def("validate", py::overload_cast<const Limit&>(&validate));
   module.def("validate", py::overload_cast<const Detection&>(&validate));
-  module.def("validate", [](const Rig& rig) { const Train train(rig); });
+  module.def("validate", [](const Rig& rig) {
+    validate(rig);
+    resolve_limits(rig.limits, Kinematics(rig.meshes));
+  });
 }
 
 }  // namespace gearkin::python

@@ -67,7 +67,7 @@ class Stand:
         if not isinstance(self.meshes, Sequence) or not all(isinstance(mesh, Mesh) for mesh in self.meshes):
             raise RigError(f"meshes must be a list of gk.Mesh, not {self.meshes!r}.")
         settle(self, meshes=tuple(self.meshes), clock_hz=positive_or_none("clock_hz", self.clock_hz))
-        # A grade is left to the Analyzer: a rig whose gears it does not cover still serves for wear.
+        # Grades and sizes are left to the Analyzer: a rig that is beyond it still serves the other methods.
         _core.validate(core_rig(self, self.limits, self.clock_hz or 1.0, MAX_BACKLOG))
 
     @property

@@ -56,7 +56,7 @@ class ContactFlank(Flank):
         if mesh in self._stages:
             raise RigError(f"mesh {mesh} has two. Give each stage one at most.")
         pair = Pair(self._rig.meshes[mesh])
-        gears = gears_of(self._rig, mesh)
+        gears = list(gears_of(self._rig, mesh))
         if contact.load_n_mm is not None:
             load = at_least_zero("load_n_mm", contact.load_n_mm)
         else:

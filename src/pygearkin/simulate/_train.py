@@ -9,6 +9,7 @@ import numpy as np
 from .._base.checks import number, whole
 from .._errors import RigError
 from .._rig.rig import Rig
+from .._rig.wheels import cycles
 from ._faults import (
     Backlash,
     BrokenTooth,
@@ -35,7 +36,7 @@ class Flank:
     def __init__(self, rig: Rig, faults: Sequence[GearFault], sense: int, seed: int) -> None:
         self._rig, self._sense = rig, sense
         self._terms: list[Callable[[Floats], Floats]] = []
-        self._first_orders = [0j] * (last_shaft(rig) + 1)
+        self._first_orders = [0j] * len(cycles(rig.meshes).shaft_orders)
         self._defects: list[TrueDefect] = []
         self._backlash_rad = 0.0
         for n, fault in enumerate(faults):

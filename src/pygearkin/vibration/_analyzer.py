@@ -51,7 +51,7 @@ class Analyzer:
         self._record = Record(make_plan(rig, positive("sample_hz", sample_hz), max_order, start_s))
         self._earlier = listed("earlier", earlier)
         for result in self._earlier:
-            shafts = len(rig.meshes) + 1
+            shafts = len(self._record.plan.points)
             if not isinstance(result, Result) or (result.train, len(result.shafts)) != (train(rig), shafts):
                 raise InputError(
                     f"earlier must hold vibration results of a {train(rig)} train, not {result!r}."

@@ -24,9 +24,9 @@ class SpikeFinder {
   void clear() { state_ = {}; }
 
   void visit(auto& archive) {
-    archive("next", state_.next, "open", state_.open, "began", state_.began, "latest", state_.latest, "peak",
-            state_.peak, "peak_time", state_.peak_time);
-    if (!archive.in_flight("warm", state_.warm, "noise", state_.noise, "first", state_.first)) {
+    archive("warm", state_.warm, "noise", state_.noise, "next", state_.next, "open", state_.open, "began",
+            state_.began, "latest", state_.latest, "peak", state_.peak, "peak_time", state_.peak_time);
+    if (!archive.in_flight("first", state_.first)) {
       state_.first = state_.next;
     }
   }

@@ -7,25 +7,25 @@
 
 namespace gearkin {
 
-// Joins the parts of a message. Numbers do not depend on the host's locale; floats get six digits.
-template <class... Parts>
-std::string text(const Parts&... parts) {
+// Joins the pieces of a message. Numbers do not depend on the host's locale; floats get six digits.
+template <class... Pieces>
+std::string text(const Pieces&... pieces) {
   std::string joined;
-  const auto append = [&joined]<class Part>(const Part& part) {
-    if constexpr (std::is_arithmetic_v<Part>) {
+  const auto append = [&joined]<class Piece>(const Piece& piece) {
+    if constexpr (std::is_arithmetic_v<Piece>) {
       std::array<char, 32> digits{};
       char* const first = digits.data();
-      if constexpr (std::is_floating_point_v<Part>) {
+      if constexpr (std::is_floating_point_v<Piece>) {
         joined.append(first,
-                      std::to_chars(first, first + digits.size(), part, std::chars_format::general, 6).ptr);
+                      std::to_chars(first, first + digits.size(), piece, std::chars_format::general, 6).ptr);
       } else {
-        joined.append(first, std::to_chars(first, first + digits.size(), part).ptr);
+        joined.append(first, std::to_chars(first, first + digits.size(), piece).ptr);
       }
     } else {
-      joined += part;
+      joined += piece;
     }
   };
-  (append(parts), ...);
+  (append(pieces), ...);
   return joined;
 }
 

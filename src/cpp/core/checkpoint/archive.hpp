@@ -70,7 +70,7 @@ class Archive {
       if constexpr (requires { value.resize(0); }) {
         std::size_t count = value.size();
         (*this)("count", count);
-        self().require_count(count);
+        self().require_count(count == value.size() ? 0 : count);
         value.resize(count);
       }
       items(value.data(), value.size());

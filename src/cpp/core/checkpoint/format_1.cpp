@@ -157,7 +157,7 @@ class Format1 {
 
   // It counted samples from the start of the run, and now names them by their positions.
   void spike_finder() {
-    copy("recorder/spikes", "-:1 - - - next open:1 began latest peak peak_time");
+    copy("recorder/spikes", "warm:1 noise noise - next open:1 began latest peak peak_time");
     for (const char* name : {"next", "began", "latest"}) {
       sections_[std::string("recorder/spikes/") + name].back() += line_position_;
     }

@@ -121,8 +121,8 @@ class Inspection {
           })) {
         continue;
       }
-      Check check = on(gear, figure_.measure == kLineOfAction ? std::abs(defect.peak_rad) * gear.um_per_rad
-                                                              : defect.of(figure_));
+      Check check = on(gear, figure_.name == "height_um" ? std::abs(defect.peak_rad) * gear.um_per_rad
+                                                         : defect.of(figure_));
       tallest = std::fmax(tallest, check.value);
       const auto worst =
           std::find_if(gears.begin(), gears.end(), [this](const Gear& each) { return governs(each); });
@@ -153,7 +153,7 @@ class Inspection {
         tallest = governs(gear) ? std::fmax(tallest, std::abs(spike.peak_rad) * gear.um_per_rad) : tallest;
       }
     }
-    if (figure_.measure == kLineOfAction && bound_.exceeded_by(tallest)) {
+    if (figure_.name == "height_um" && bound_.exceeded_by(tallest)) {
       add({.value = tallest, .stray = true});
     }
   }
