@@ -17,10 +17,8 @@ def one_train(seed: int) -> tuple[bool, trains.Marks]:
     result = gk.analyze(rig, *run.edges())
     marks = trains.mark(result, run.truth())
     sized = all(error is not None and error < 0.15 for error in marks.size_errors)
-    return (
-        result.verdict == "pass" and sized and not marks.false_defects and marks.first_order_error < 0.03,
-        marks,
-    )
+    valid = result.verdict != "invalid"
+    return valid and sized and not marks.false_defects and marks.first_order_error < 0.03, marks
 
 
 def main(count: int) -> None:

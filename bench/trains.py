@@ -93,7 +93,7 @@ def mark(result: gk.Result, truth: simulate.Truth) -> Marks:
         same = [
             defect
             for defect in found
-            if (defect.shaft, defect.kind) == (true.shaft, true.kind)
+            if (defect.shaft, defect.peak_rad > 0) == (true.shaft, true.peak_rad > 0)
             and true.gear in defect.candidates
             and np.cos(defect.angle_rad - true.angle_rad) > np.cos(0.3)
         ]

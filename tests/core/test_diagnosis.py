@@ -19,9 +19,9 @@ def test_a_random_train_is_wholly_right(seed):
 
 
 @pytest.mark.parametrize(
-    "nicks", [[Bump("z1", 5, 60)], [Pit("z2", 31, 60)], [Bump("z1", 5, 60), Bump("z2", 9, 12)]]
+    "nicks", [[Bump("z1", 5, 60)], [Pit("z2", 31, 40)], [Bump("z1", 5, 60), Bump("z2", 9, 12)]]
 )
-def test_a_defect_leaves_no_ghosts_on_the_other_gear(nicks):
+def test_a_defect_leaves_no_cross_talk_on_the_other_gear(nicks):
     run, result = measured(rig_of(), nicks)
     assert_defects(result, run.truth())
     assert [(d.gear, d.tooth, d.hit_rate) for d in result.defects] == [
@@ -124,8 +124,10 @@ def test_the_published_sizes_of_a_bump_and_a_pit():
 
 
 @pytest.mark.parametrize(("fraction", "kind", "verdict"), [(0.15, "pit", "pass"), (0.25, "broken", "fail")])
-def test_a_deep_lag_is_a_broken_tooth(fraction, kind, verdict):
-    _, result = measured(rig_of(), [BrokenTooth("z2", 12, fraction)])
+def test_where_teeth_always_overlap_a_lag_is_broken_by_its_fraction(fraction, kind, verdict):
+    """At 14.5 degrees, 60:75 has a contact ratio of 2.2."""
+    rig = rig_of(output=2048, meshes=[gk.Mesh(60, 75, 2, pressure_angle_deg=14.5)])
+    _, result = measured(rig, [BrokenTooth("z2", 12, fraction)])
     assert [(d.kind, d.gear, d.tooth) for d in result.defects] == [(kind, "z2", 12)]
     assert result.defects[0].thickness_fraction == pytest.approx(fraction, rel=0.03)
     assert result.verdict == verdict

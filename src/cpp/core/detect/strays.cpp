@@ -12,9 +12,9 @@ namespace gearkin {
 namespace {
 
 // What is left of sound teeth depends on which two of them meet, and has long tails. A stray spike is this
-// many times taller than what nine pitches in ten leave: for Gaussian noise, 15 standard deviations or more.
-constexpr double kOrdinaryShare = 0.9;
-constexpr double kStrayFactor = 5;
+// many times taller than what two pitches in three leave: for Gaussian noise, 20 standard deviations or more.
+constexpr double kOrdinaryShare = 2.0 / 3;
+constexpr double kStrayFactor = 10;
 
 // The averages take in up to half of a stray spike, and give it back upside down on the other turns.
 constexpr double kEcho = 0.5;
@@ -88,10 +88,13 @@ std::vector<Spike> find_strays(const Separation& separation, const std::vector<F
     sizes.push_back(std::abs(cell.height));
   }
   double least = kInfinity;
+  double broken = kInfinity;
   for (const Cycle* turn : train.all(Cycle::kTurn)) {
     least = std::min(least, turn->least_defect);
+    broken = std::min(broken, turn->least_broken);
   }
-  least = std::max(least, kStrayFactor * quantile(sizes, kOrdinaryShare));
+  // However much is left elsewhere, a jolt as deep as broken_fraction is a spike.
+  least = std::max(least, std::min(kStrayFactor * quantile(sizes, kOrdinaryShare), kEcho * broken));
   double in_wake = 0;
   for (const Finding& defect : defects) {
     in_wake = std::max(in_wake, std::abs(defect.peak.height));

@@ -197,7 +197,7 @@ class Inspection {
       add(check, text("order ", limit.first, " of shaft ", limit.shaft,
                       " is a harmonic of its mesh. Bound that with mesh_ripple_um"));
     } else {
-      add(check, if_twinned(turn));
+      add(check);
     }
   }
 
