@@ -76,8 +76,8 @@ def test_a_tooth_that_stands_out_beyond_any_tolerance_is_a_defect():
 
 
 def test_a_dip_no_deeper_than_the_teeth_differ_is_a_low_tooth():
-    assert drawn(lambda x: scatter(x, 4) + cap(x, 20.5, -8)).defects == ()
-    assert found(drawn(lambda x: scatter(x, 4) + cap(x, 20.5, -22))) == [("pit", "z2", 21)]
+    assert drawn(lambda x: scatter(x, 2) + cap(x, 20.5, -4)).defects == ()
+    assert found(drawn(lambda x: scatter(x, 2) + cap(x, 20.5, -11))) == [("pit", "z2", 21)]
 
 
 def test_a_tooth_that_lacks_the_dip_of_the_others_is_harder_to_accuse_than_a_nick():
@@ -226,11 +226,17 @@ def test_on_real_teeth_a_sound_train_passes_and_damage_is_found(seed):
         assert [each[:2] for each in found(gapped.analyzer().finish())] == [("broken", gapped.damage.gear)]
 
 
-def test_a_missing_tooth_on_a_stand_at_speed_is_one_broken_tooth():
+@pytest.mark.parametrize(
+    ("rpm", "verdict"), [(300, "fail"), (1200, "fail"), (3000, "invalid"), (5000, "invalid")]
+)
+def test_a_missing_tooth_on_a_stand_at_speed_is_one_defect_and_no_pass(rpm, verdict):
+    """From 600 rpm on the wheel bounces higher than it lagged, and from 3000 it flies over most of the gap."""
     rig = rig_of(2500, 2048, [gk.Mesh(17, 38, 3, face_width_mm=20)])
     faults = [simulate.Contact(iso_class=5), simulate.MissingTooth("z2", 12), simulate.Backlash(0.02)]
-    _, result = measured(rig, faults, turns=6, rpm=1200, stand=simulate.Stand(0.004, 60, damping=0.08))
-    assert ([each[:2] for each in found(result)], result.verdict) == ([("broken", "z2")], "fail")
+    _, result = measured(rig, faults, turns=6, rpm=rpm, stand=simulate.Stand(0.004, 60, damping=0.08))
+    (defect,) = result.defects
+    assert (defect.gear, defect.kind == "broken", result.verdict) == ("z2", verdict == "fail", verdict)
+    assert ("Run slower" in result.summary()) == (verdict == "invalid")
 
 
 def case(shared, name, rig=None):

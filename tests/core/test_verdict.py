@@ -92,6 +92,7 @@ def test_one_deep_jolt_is_no_defect_and_no_pass():
     output_ticks[4000:4040] += (3 * np.diff(output_ticks).mean() * np.hanning(40)).astype(np.int64)
     result = gk.analyze(rig_of(), input_ticks, output_ticks)
     assert (why_invalid(result)[0], result.defects) == ("unexplained_spike", ())
+    assert result.stray_spikes[0].peak_rad == pytest.approx(-3 * 2 * np.pi / 1024, rel=0.15)
 
 
 FAULTY = [

@@ -88,6 +88,10 @@ class DefectSearch {
 
   [[nodiscard]] const Cycle& cycle(std::size_t source) const { return *window_.sources[source].cycle; }
 
+  [[nodiscard]] double quiet(std::size_t source) const {
+    return kQuietBends * tests_[source]->level_scatter();
+  }
+
   [[nodiscard]] std::vector<Peak> peaks_of(std::size_t source, const Finding* except = nullptr) const {
     std::vector<Peak> peaks;
     for (const Finding& finding : found_) {
@@ -113,8 +117,7 @@ class DefectSearch {
     const Peak again = outline(curve, {curve.wrap(peak.bin), reach, peak.height}, turn);
     const std::int64_t turned = peak.bin - curve.wrap(peak.bin);
     const auto slack = static_cast<std::int64_t>(kOutlineSlack * static_cast<double>(peak.last - peak.first));
-    if (const std::optional<Peak> blow =
-            whole_blow(curve, peak, kQuietBends * tests_[finding.source]->level_scatter(), turn)) {
+    if (const std::optional<Peak> blow = whole_blow(curve, peak, quiet(finding.source), turn)) {
       peak = *blow;
       finding.rings = true;
     } else if (again.first + turned < peak.first - slack || again.last + turned > peak.last + slack) {
@@ -221,6 +224,13 @@ class DefectSearch {
       return;
     }
     finding.as_cusp = finding.gain * cusp_height(curve, peak, cycle(source));
+    if (peak.height > 0) {
+      finding.lag_before =
+          lag_before(curve, peak, std::max(quiet(source), cycle(source).least_defect), cycle(source));
+    }
+    for (std::int64_t bin = peak.bin; finding.rings && bin <= peak.last; ++bin) {
+      finding.rebound = std::max(finding.rebound, finding.gain * (curve[bin] - peak.base(bin)));
+    }
     if (finding.onset) {
       peak.height *= finding.gain;
       return;

@@ -13,6 +13,9 @@ struct Finding {
   double gain = 1;                    // its height since then against that in the window's average
   bool rings = false;
   double as_cusp = 0;  // its height if its top is a cusp
+  // At speed, the tooth after a gap throws the wheel ahead, often by more than it had lagged.
+  std::optional<Peak> lag_before = std::nullopt;
+  double rebound = 0;  // the tallest swing ahead in its ringing
 };
 
 struct Findings {

@@ -188,4 +188,19 @@ std::optional<Peak> whole_blow(const TurnCurve& curve, const Peak& peak, double 
   return blow;
 }
 
+std::optional<Peak> lag_before(const TurnCurve& curve, const Peak& bump, double quiet, const Cycle& turn) {
+  const Above below{curve, bump, -1};
+  const auto lead = static_cast<std::int64_t>(bump.width) + curve.size() / turn.fewest_teeth;
+  Peak lag = bump;
+  for (std::int64_t bin = std::max(bump.bin - lead, bump.first); bin < bump.bin; ++bin) {
+    lag.bin = below(bin) > below(lag.bin) ? bin : lag.bin;
+  }
+  lag.height = -below(lag.bin);
+  lag.width = 0;
+  for (std::int64_t bin = bump.first; bin < bump.bin; ++bin) {
+    lag.width += below(bin) > below(lag.bin) / 2 ? 1 : 0;
+  }
+  return -lag.height > quiet ? std::optional(lag) : std::nullopt;
+}
+
 }  // namespace gearkin

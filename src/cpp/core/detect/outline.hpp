@@ -19,4 +19,7 @@ double cusp_height(const TurnCurve& curve, const Peak& peak, const Cycle& turn);
 // reaches to the last. Swings under `quiet` are not told from the teeth.
 std::optional<Peak> whole_blow(const TurnCurve& curve, const Peak& peak, double quiet, const Cycle& turn);
 
+// The deepest lag in the pitch that leads up to a bump, if it is deeper than `quiet`.
+std::optional<Peak> lag_before(const TurnCurve& curve, const Peak& bump, double quiet, const Cycle& turn);
+
 }  // namespace gearkin

@@ -57,7 +57,7 @@ std::vector<Cell> cells_of(const Separation& separation, std::size_t length) {
     Cell& cell = cells[index];
     for (std::size_t sample = index * length; sample < (index + 1) * length; ++sample) {
       const double height = residual[sample] - std::clamp(residual[sample], low, high);
-      if (std::abs(height) > std::abs(cell.height) && window.owners[sample] == Window::kEverySource) {
+      if (std::abs(height) > std::abs(cell.height)) {
         cell.sample = sample;
         cell.height = height;
       }
@@ -69,8 +69,9 @@ std::vector<Cell> cells_of(const Separation& separation, std::size_t length) {
 // The share of a single sample that the averages leave in the residual.
 double share_left(const Window& window, std::size_t sample) {
   double left = 1;
-  for (const Window::Source& source : window.sources) {
-    left *= 1 - 1 / std::max(source.counts[source.bin(sample)], 2.0);
+  for (std::size_t index = 0; index < window.sources.size(); ++index) {
+    const Window::Source& source = window.sources[index];
+    left *= window.serves(sample, index) ? 1 - 1 / std::max(source.counts[source.bin(sample)], 2.0) : 1;
   }
   return left;
 }

@@ -12,6 +12,10 @@ constexpr double kWidestPitches = 1.6;
 
 constexpr double kToothDepth = 2.25;  // of the basic rack, in modules
 
+// A wheel that flies over a gap does not sink to its bottom, and is then thrown ahead by more than it sank.
+// On the simulated stand it still sinks by a fifth of the gap with a mesh frequency of 1.4 kHz.
+constexpr double kLeastFlownShare = 0.15;
+
 double own_rad(double peak_rad, const Gear& gear, const Train& train) {
   return std::abs(peak_rad) * train.cycles[gear.turn].order.value();
 }
@@ -56,10 +60,8 @@ void add_bounds(Defect& defect, const Gear& gear, const Train& train) {
   }
 }
 
-}  // namespace
-
-Defect describe_defect(const Finding& found, const Separation& separation, const Orientation& orientation,
-                       const Train& train) {
+Defect describe_peak(const Finding& found, const Separation& separation, const Orientation& orientation,
+                     const Train& train) {
   const Window& window = separation.window();
   const Window::Source& source = window.sources[found.source];
   Defect defect;
@@ -97,6 +99,33 @@ Defect describe_defect(const Finding& found, const Separation& separation, const
   defect.tooth = std::floor(within * worst.teeth) + 1;
   defect["height_um"] = std::abs(defect.peak_rad) * worst.um_per_rad;
   add_bounds(defect, worst, train);
+  return defect;
+}
+
+}  // namespace
+
+Defect describe_defect(const Finding& found, const Separation& separation, const Orientation& orientation,
+                       const Train& train) {
+  Defect defect = describe_peak(found, separation, orientation, train);
+  double lag_rad = -defect.peak_rad;
+  if (found.lag_before) {
+    Finding cause = found;
+    cause.peak = *found.lag_before;
+    cause.as_cusp = cause.peak.height *= found.gain;
+    Defect lag = describe_peak(cause, separation, orientation, train);
+    if (lag.kind == DefectKind::broken) {
+      return lag;
+    }
+    lag_rad = -lag.peak_rad;
+  }
+  // A nick with a low tooth before it also lags and then leads, but only by as much as the nick is high.
+  const auto flown = [&](const Gear& gear) {
+    return gear.missing_lag_rad > 0 && lag_rad > kLeastFlownShare * gear.missing_lag_rad &&
+           (found.lag_before ? defect.peak_rad > gear.missing_lag_rad
+                             : found.rebound * train.rad_per_step > lag_rad);
+  };
+  defect.may_hide_gap = defect.kind != DefectKind::broken &&
+                        std::any_of(defect.candidates.begin(), defect.candidates.end(), flown);
   return defect;
 }
 

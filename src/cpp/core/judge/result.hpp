@@ -71,7 +71,8 @@ struct Defect : Figures<Scope::defect> {
   double angle_rad = 0;
   double peak_rad = 0;
   double hit_rate = 0;
-  double width_rad = 0;  // at half its height, as the shaft's own angle; no JSON key
+  double width_rad = 0;       // at half its height, as the shaft's own angle; no JSON key
+  bool may_hide_gap = false;  // inertia may have carried the wheel over a broken tooth; no JSON key
 };
 
 struct ChannelHealth {

@@ -72,11 +72,25 @@ void check_sealed_lags(Result& result, const Train& train) {
   }
 }
 
+void check_throws(Result& result) {
+  for (const Defect& defect : result.defects) {
+    if (defect.may_hide_gap) {
+      result.warnings.push_back(
+          {"unexplained_spike",
+           text("On every turn of shaft ", defect.shaft,
+                " the output lags and is then thrown further ahead, as it would be if it flew over the gap "
+                "of a broken tooth. Run slower or brake the output harder, and measure again.")});
+      return;
+    }
+  }
+}
+
 }  // namespace
 
 void add_unexplained_warnings(Result& result, const Train& train) {
   check_strays(result, train);
   check_sealed_lags(result, train);
+  check_throws(result);
 }
 
 }  // namespace gearkin
