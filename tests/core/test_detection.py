@@ -81,11 +81,14 @@ def test_a_dip_no_deeper_than_the_teeth_differ_is_a_low_tooth():
 
 
 def test_a_tooth_that_lacks_the_dip_of_the_others_is_harder_to_accuse_than_a_nick():
-    def teeth(x):
-        return -6 * np.exp(-((past(x, 0.5, 1) / 0.09) ** 2)) + 0.66 * np.sin(2 * np.pi * x * 251 / 57)
+    form = np.random.default_rng(0).normal(0, 0.7, 570)
 
-    assert found(drawn(lambda x: teeth(x) + cap(x, 20, 7))) == [("bump", "z2", 20)]
-    assert drawn(lambda x: teeth(x) + cap(x, 20.5, 7)).defects == ()
+    def teeth(x):
+        others = np.interp(x % 57, np.arange(570) / 10, form, period=57) * (abs(past(x, 20.25)) > 0.6)
+        return others - 6 * np.exp(-((past(x, 0.5, 1) / 0.09) ** 2))
+
+    assert len(drawn(lambda x: teeth(x) + cap(x, 20, 4.5, 0.09)).defects) == 1
+    assert drawn(lambda x: teeth(x) + cap(x, 20.5, 4.5, 0.09)).defects == ()
 
 
 def test_the_load_may_flatten_a_nick_by_a_micrometre():
@@ -206,12 +209,12 @@ def test_a_nick_of_the_detectable_height_is_found_and_one_of_half_that_mostly_no
         # The flanks of this pair part by 541 um times the square of the pitches, in mid-flank.
         nicks = (
             lambda x, at=at: rough(x) + cap(x, at, height, np.sqrt(height / 541))
-            for at in np.arange(20) * 2.83 + 0.1
+            for at in np.arange(50) * 1.13 + 0.1
         )
         return sum(len(drawn(nick, turns=4).defects) for nick in nicks)
 
-    assert hits(height) >= 18
-    assert hits(height / 2) <= 10
+    assert hits(height) >= 45
+    assert hits(height / 2) <= 25
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -18,7 +18,7 @@ constexpr double kLeastLargeDefects = 10;
 // gear seldom has fewer than 12 teeth.
 constexpr double kBrokenPitches = 0.0025;
 constexpr double kMostPitchPerWidth = 5;
-constexpr double kFewestTeeth = 12;
+constexpr double kCoarsestGear = 12;
 
 double large_spike_rad(const Train& train) {
   double large = kInfinity;
@@ -28,7 +28,7 @@ double large_spike_rad(const Train& train) {
       lag = std::fmin(lag, kBrokenShare * gear.missing_lag_rad);
     }
     if (turn->owners.empty()) {
-      lag = kBrokenPitches * kTurnRad / kFewestTeeth / turn->order.value();
+      lag = kBrokenPitches * kTurnRad / kCoarsestGear / turn->order.value();
     }
     large = std::min(large, std::max(lag, kLeastLargeDefects * turn->least_defect * train.rad_per_step));
   }
@@ -59,7 +59,7 @@ void check_sealed_lags(Result& result, const Train& train) {
                         std::any_of(train.pulleys.begin(), train.pulleys.end(), [&](const Gear& pulley) {
                           return train.cycles[pulley.turn].twin == turn.twin;
                         });
-    const double pitch_rad = std::min(kMostPitchPerWidth * defect.width_rad, kTurnRad / kFewestTeeth);
+    const double pitch_rad = std::min(kMostPitchPerWidth * defect.width_rad, kTurnRad / kCoarsestGear);
     if (sealed && defect.kind == DefectKind::pit &&
         -defect.peak_rad * turn.order.value() > kBrokenPitches * pitch_rad) {
       result.warnings.push_back(
