@@ -111,6 +111,38 @@ def test_the_spectrum_has_each_line_once():
     assert [(ghost.shaft, ghost.order) for ghost in result.ghost_orders] == [(1, 131)]
 
 
+@pytest.mark.parametrize(
+    ("meshes", "gear", "order", "per_output_turn"),
+    [
+        ([(20, 50, 3.15)], "z2", 113, 113),
+        ([(20, 50, 3.15)], "z2", 135, 135),  # also the pinion's order 54
+        ([(20, 50, 3.15)], "z1", 46, 115),
+        ([(20, 40, 2)], "z1", 146, 292),
+        ([(24, 36, 2)], "z2", 137, 137),
+        ([(24, 36, 2), (18, 45, 2)], "z2", 113, 282.5),
+    ],
+)
+def test_one_ghost_order_is_one_line_where_shafts_share_orders(meshes, gear, order, per_output_turn):
+    _, result = measured(rig_of(meshes=meshes), [simulate.GhostOrder(gear, order, amplitude_rad=4e-5)])
+    (ghost,) = result.ghost_orders
+    assert ghost.order * result.shafts[ghost.shaft].order == per_output_turn
+    assert ghost.amplitude_rad == pytest.approx(4e-5, rel=0.05)
+    spectrum = result.spectrum()
+    assert np.diff(spectrum.orders).min() > 0.1
+    assert spectrum.orders[spectrum.amplitude_rad.argmax()] == per_output_turn
+
+
+def test_a_faint_ghost_order_is_listed_beside_a_strong_one():
+    faults = [simulate.GhostOrder("z2", 113, 5), simulate.GhostOrder("z1", 73, 0.4)]
+    _, result = measured(rig_of(), faults)
+    assert [(ghost.shaft, ghost.order) for ghost in result.ghost_orders] == [(0, 73), (1, 113)]
+    spectrum = result.spectrum()
+    assert spectrum.orders[spectrum.amplitude_rad > 0.75 * result.ghost_orders[0].amplitude_rad].tolist() == [
+        113,
+        182.5,
+    ]
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_tooth_to_tooth_is_the_largest_swing_within_any_pitch(seed):
     faults = [simulate.Runout("z1", 30), simulate.PitchErrors("z2", 4.0), simulate.MeshRipple(0, 3)]

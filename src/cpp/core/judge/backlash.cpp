@@ -6,6 +6,11 @@ namespace gearkin {
 
 namespace {
 
+// The play is read at this many places of a turn. That misses the crest of order n by at most
+// 1 - cos(pi n / 256) of its amplitude, which is 0.1 % for order 4.
+constexpr std::uint32_t kPlaces = 256;
+constexpr auto kPlaceStep = static_cast<std::uint32_t>((std::uint64_t{1} << 32) / kPlaces);  // as a phase
+
 void add_centre_distance(Result& result, const Train& train) {
   for (const Cycle& cycle : train.cycles) {
     if (!std::isnan(cycle.backlash_rad)) {
@@ -25,8 +30,8 @@ void add_backlash(Result& result, const Separation& forward, const Separation& r
   result["backlash_variation_rad"] = 0;
   for (std::size_t source = 0; source < forward.window().sources.size(); ++source) {
     Range play;
-    for (std::uint32_t k = 0; k < 256; ++k) {
-      play.add(forward.waves().at(source, k << 24) + reverse.waves().at(source, 0 - (k << 24)));
+    for (std::uint32_t k = 0; k < kPlaces; ++k) {
+      play.add(forward.waves().at(source, k * kPlaceStep) + reverse.waves().at(source, 0 - k * kPlaceStep));
     }
     result["backlash_variation_rad"] +=
         forward.window().sources[source].is_turn() ? play.span() * train.rad_per_step : 0;

@@ -9,6 +9,10 @@ namespace gearkin {
 
 namespace {
 
+// A peak needs a place of its own and some to either side. Five is a judgement: it sets when a shaft with few
+// teeth or none is called too coarsely seen, and changes no verdict.
+constexpr std::int64_t kFewestPlaces = 5;
+
 void check_shared_orders(Result& result, const Train& train) {
   const std::vector<const Cycle*> turns = train.all(Cycle::kTurn);
   for (auto a = turns.begin(); a != turns.end(); ++a) {
@@ -38,7 +42,7 @@ void check_resolution(Result& result, const Train& train) {
   for (const Cycle* turn : train.all(Cycle::kTurn)) {
     const Cycle& shaft = *turn;
     const std::size_t index = shaft.number;
-    if (shaft.bins < (shaft.owners.empty() ? 5 : std::max<std::int64_t>(shaft.most_teeth, 5))) {
+    if (shaft.bins < (shaft.owners.empty() ? kFewestPlaces : std::max(shaft.most_teeth, kFewestPlaces))) {
       result.warnings.push_back(
           {"unmeasured", text("The output encoder sees shaft ", index, " at only ", shaft.bins,
                               shaft.bins == 1 ? " place" : " places",

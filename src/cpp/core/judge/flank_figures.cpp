@@ -4,15 +4,17 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/judge/ghost_orders.hpp"
 #include "core/judge/single_flank.hpp"
 
 namespace gearkin {
 
 namespace {
 
+// How many are listed, which is a choice of presentation. The signature keeps them all.
 constexpr std::size_t kMeshHarmonics = 6;
-constexpr std::int64_t kLowestGhost = 5;  // below that it is runout and ovality
-constexpr std::size_t kMostGhosts = 16;
+
+constexpr double kNyquist = 0.5;  // cycles per sample
 
 struct Described {
   Signature signature;
@@ -40,7 +42,8 @@ Described describe(const Separation& separation, std::size_t source, double sens
   const Orders orders = separation.fourier(source).analyse(on_the_gear(share.bridged));
   Described described{{on_the_gear(share.error), on_the_gear(share.spread), {0}}, orders[1]};
   const bool mesh = cycle.kind == Cycle::kMesh;
-  const double highest = mesh ? std::max(0.5 / cycle.per_sample.value(), 1.0) : static_cast<double>(bins);
+  const double highest =
+      mesh ? std::max(kNyquist / cycle.per_sample.value(), 1.0) : static_cast<double>(bins);
   for (std::int64_t order = 1; 2 * order < bins && order <= highest; ++order) {
     // A bin's mean shaves the high orders, by a factor that is known. The lowest come from the waves,
     // unshaved.
@@ -50,33 +53,6 @@ Described describe(const Separation& separation, std::size_t source, double sens
     described.signature.orders_rad.push_back(2 * magnitude(orders[order]) * gain);
   }
   return described;
-}
-
-// Orders far above their neighbours, other than mesh harmonics and the sidebands that runout gives those.
-std::vector<GhostOrder> find_ghosts(const std::vector<double>& orders, const Cycle& shaft, double swing_rad,
-                                    const Train& train) {
-  // Large errors modulate each other, which makes faint lines of its own.
-  const double least = std::max(0.1 * shaft.least_defect * train.rad_per_step, 5e-4 * swing_rad);
-  std::vector<GhostOrder> ghosts;
-  for (std::int64_t order = kLowestGhost; order < std::ssize(orders); ++order) {
-    if (orders[order] < least || from_mesh_order(order, shaft) <= 1) {
-      continue;
-    }
-    const std::int64_t around = std::min<std::int64_t>(order - 1, 16);
-    std::vector<double> near(orders.begin() + order - around,
-                             orders.begin() + std::min(order + around + 1, std::ssize(orders)));
-    const auto typical = near.begin() + std::ssize(near) * 2 / 3;
-    std::nth_element(near.begin(), typical, near.end());
-    if (orders[order] > 4 * *typical) {
-      ghosts.push_back({{}, shaft.number, order, orders[order]});
-      ghosts.back()["amplitude_um"] = orders[order] * shaft.um_per_rad;
-    }
-  }
-  std::stable_sort(ghosts.begin(), ghosts.end(), [](const GhostOrder& a, const GhostOrder& b) {
-    return a.amplitude_rad > b.amplitude_rad;
-  });
-  ghosts.resize(std::min(ghosts.size(), kMostGhosts));
-  return ghosts;
 }
 
 void add_mesh(FlankFigures& figures, const Separation& separation, std::size_t source, double sense,
@@ -132,11 +108,6 @@ void add_shaft(FlankFigures& figures, const Separation& separation, std::size_t 
       gear["eccentricity_angle_rad"] = kTurnRad * turns_of(phase_of(-std::arg(first) / kTurnRad));
     }
   }
-  if (&shaft == &train.cycles[shaft.twin]) {
-    const std::vector<GhostOrder> ghosts =
-        find_ghosts(orders, shaft, figures.error["peak_to_peak_rad"], train);
-    figures.ghost_orders.insert(figures.ghost_orders.end(), ghosts.begin(), ghosts.end());
-  }
 }
 
 }  // namespace
@@ -183,6 +154,7 @@ void add_signatures(FlankFigures& figures, const Separation& separation, const O
       }
     }
   }
+  add_ghost_orders(figures, separation, train);
 }
 
 }  // namespace gearkin

@@ -9,6 +9,19 @@ namespace gearkin {
 
 namespace {
 
+// A pitch of a whole number of values must not lose one to rounding.
+constexpr double kRounding = 1e-9;
+
+// A tooth is read over one of this many parts of its pitch. That is a judgement: a wider reading has less
+// noise, but shaves a nick and reaches into the hand-over. The other two bound the time on fine encoders.
+constexpr double kPitchParts = 16;
+constexpr std::int64_t kMostPoints = 16;   // in one reading
+constexpr std::int64_t kMostOffsets = 32;  // tried within a pitch
+
+// Readings with this share of the greatest roughness count as equally good. That is a judgement: nearer to 1
+// noise would choose among them, and further from it readings across a hand-over would get in.
+constexpr double kAsRough = 0.97;
+
 // The largest peak-to-peak within any `length` neighbours. Each such stretch is the end of one block of that
 // length and the start of the next (van Herk).
 double largest_swing(std::span<const double> values, std::size_t length) {
@@ -49,7 +62,7 @@ struct Waves {
 
   // `pitch` is in values. The moving average's outermost values count in part, so it has the exact length.
   void add(std::span<const double> values, double pitch, double long_wave_pitches) {
-    const auto within = static_cast<std::size_t>(pitch + 1e-9) + 1;
+    const auto within = static_cast<std::size_t>(pitch + kRounding) + 1;
     if (values.size() < within) {
       return;
     }
@@ -87,15 +100,15 @@ double swing_of(std::span<const double> values) {
   return *high - *low;
 }
 
-// Each tooth's error, at `offset` of a pitch into it: the mean over a sixteenth of the pitch.
+// Each tooth's error, at `offset` of a pitch into it: the mean over one of kPitchParts.
 std::vector<double> read_teeth(std::span<const double> error, std::int64_t teeth, double offset) {
   const double pitch = static_cast<double>(error.size()) / static_cast<double>(teeth);
-  const std::int64_t points = std::clamp<std::int64_t>(std::llround(pitch / 16), 1, 16);
+  const std::int64_t points = std::clamp<std::int64_t>(std::llround(pitch / kPitchParts), 1, kMostPoints);
   std::vector<double> values(teeth);
   for (std::int64_t tooth = 0; tooth < teeth; ++tooth) {
     for (std::int64_t point = 0; point < points; ++point) {
       const double place =
-          (tooth + offset + (point - (points - 1) / 2.0) / (16.0 * points)) * pitch + error.size();
+          (tooth + offset + (point - (points - 1) / 2.0) / (kPitchParts * points)) * pitch + error.size();
       const auto bin = static_cast<std::size_t>(place);
       const double before = error[bin % error.size()];
       values[tooth] += (before + (place - bin) * (error[(bin + 1) % error.size()] - before)) / points;
@@ -107,7 +120,7 @@ std::vector<double> read_teeth(std::span<const double> error, std::int64_t teeth
 // Nothing says where a tooth's contact begins. Read across a hand-over, neighbours blend and the pitches look
 // better than they are, so they are read where they differ most.
 std::vector<double> tooth_errors(std::span<const double> error, std::int64_t teeth) {
-  const std::int64_t offsets = std::clamp<std::int64_t>(std::ssize(error) / teeth, 1, 32);
+  const std::int64_t offsets = std::clamp<std::int64_t>(std::ssize(error) / teeth, 1, kMostOffsets);
   std::vector<std::vector<double>> readings;
   std::vector<double> roughness;
   for (std::int64_t offset = 0; offset < offsets; ++offset) {
@@ -122,7 +135,7 @@ std::vector<double> tooth_errors(std::span<const double> error, std::int64_t tee
     roughness.push_back(squares);
   }
   // Of readings that are as good as each other, the one in their middle is furthest from a hand-over.
-  const double enough = 0.97 * *std::max_element(roughness.begin(), roughness.end());
+  const double enough = kAsRough * *std::max_element(roughness.begin(), roughness.end());
   std::vector<std::int64_t> good;
   for (std::int64_t offset = 0; offset < offsets; ++offset) {
     if (!(roughness[offset] < enough)) {
@@ -163,6 +176,8 @@ void add_gear_figures(GearFigures& figures, std::span<const double> error_rad, d
     return;
   }
   const double filter = train.rig.detection.long_wave_pitches;
+  // The turn goes on for the length of the filter and a pitch, and four values for the rounding of their
+  // ends.
   std::vector<double> round(error_rad.size() + static_cast<std::size_t>((filter + 1) * pitch) + 4);
   for (std::size_t k = 0; k < round.size(); ++k) {
     round[k] = k < error_rad.size() ? error_rad[k] : round[k - error_rad.size()];
