@@ -107,10 +107,10 @@ def test_what_was_stored_before_a_figure_existed_opens_without_it(result, row, t
     assert owner(opened, row) == replace(owner(result, row), **{row["name"]: None})
 
 
-def test_a_limit_that_every_gear_replaces_is_not_reported(result):
+def test_a_limit_that_every_gear_replaces_is_not_reported():
     own = dict.fromkeys(("z1", "z2"), gk.GearLimits(eccentricity_um=99))
-    rig = replace(result.rig, limits=gk.Limits(eccentricity_um=1, gears=own))
-    rows = limit_rows(replace(result, rig=rig, exceeded=()))
+    rig = rig_of(limits=gk.Limits(eccentricity_um=1, gears=own))
+    rows = limit_rows(measured(rig, [Runout("z1", 30)], turns=3)[1])
     assert [(row.place, row.status) for row in rows] == [("z1", "met"), ("z2", "met")]
 
 

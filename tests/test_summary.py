@@ -4,7 +4,7 @@ import pytest
 
 import pygearkin as gk
 from made_up_results import BROKEN, RIG, measured, nothing_known
-from pygearkin._result.figures import Exceeded, Notice, Spike
+from pygearkin._result.figures import Check, Exceeded, Notice, Spike, StraySpike
 
 
 def words(result):
@@ -48,8 +48,58 @@ def test_a_defect_without_teeth_or_module_is_given_in_angles():
 def test_a_pass_says_whether_there_was_any_limit_to_meet():
     assert words(measured()).startswith("PASS: no defect found; no limit is set")
     rig = replace(RIG, limits=gk.Limits(defect_height_um=2000))
-    text = words(measured(rig=rig, defects=(replace(BROKEN, kind="bump"),)))
+    met = Check("defect_height_um", 1413, 2000, "z1", 0, None, "forward", "met")
+    text = words(measured(rig=rig, defects=(replace(BROKEN, kind="bump"),), checks=(met,)))
     assert text.startswith("PASS: 1 local defect found; within every limit")
+    assert "limits 1 met, 0 exceeded, 0 unmeasured" in text
+
+
+def test_a_result_stored_without_checks_does_not_claim_that_its_limits_were_met():
+    text = words(measured(rig=replace(RIG, limits=gk.Limits(defect_height_um=2000))))
+    assert text.startswith("PASS: no defect found; no limit exceeded")
+    assert "stored without its checks" in text
+
+
+@pytest.mark.parametrize(
+    ("heights", "clause"),
+    [((2.0, 3.21), "nicks under 3.3 um may"), ((2.0, None), "nicks under 2.0 um, and taller ones on some")],
+)
+def test_a_pass_says_which_nicks_it_could_have_missed(heights, clause):
+    gears = [replace(gear, detectable_um=um) for gear, um in zip(measured().gears, heights, strict=True)]
+    text = words(measured(gears=tuple(gears)))
+    assert text.startswith(f"PASS: no defect found; no limit is set; {clause}")
+    assert "29.6 2.0 z2" in text
+    assert "19 times in 20, along the line of action" in text
+
+
+def test_a_stray_spike_is_shown_in_a_pass_and_before_taller_live_ones():
+    strays = (StraySpike(1.25, 4e-5), StraySpike(None, -3e-5))
+    live = {"spikes": tuple(Spike(n, 1e-3) for n in range(9)), "spike_count": 9}
+    for result in measured(stray_spikes=strays), nothing_known(stray_spikes=strays, **live):
+        assert "at an unknown time: output 30.0 urad behind at 1.2500 s: output 40.0 urad" in words(result)
+    assert "no limit is set; 2 stray spikes" in words(measured(stray_spikes=strays))
+
+
+def test_a_failed_part_names_the_limits_that_stayed_unmeasured():
+    check = Check("defect_height_um", None, 5, "z2", 1, None, "reverse", "unmeasured")
+    warnings = (Notice("limit_unmeasured", "Run it back further."),)
+    text = words(measured(verdict="fail", defects=(BROKEN,), checks=(check,), warnings=warnings))
+    assert text.startswith("FAIL: broken tooth on z1; 1 limit unmeasured")
+    assert "Limits unmeasured z2, reverse flank: defect height, limit 5.00 um" in text
+
+
+def test_a_defect_that_appeared_gives_its_time():
+    assert "appeared during the record, at 2.500 s" in words(
+        measured(defects=(replace(BROKEN, onset_s=2.5),))
+    )
+    assert "appeared" not in words(measured(defects=(BROKEN,)))
+
+
+def test_tooth_numbers_are_called_relative_where_the_shaft_has_no_index():
+    shafts = (replace(measured().shafts[0], indexed=True), measured().shafts[1])
+    on_wheel = replace(BROKEN, shaft=1, gear="z2", candidates=("z2",))
+    assert "relative" not in words(measured(shafts=shafts, defects=(BROKEN,)))
+    assert "on shaft 1 are relative" in words(measured(shafts=shafts, defects=(BROKEN, on_wheel)))
 
 
 def test_a_pass_owns_up_to_what_was_not_measured():
@@ -71,6 +121,10 @@ def test_the_figures_of_an_invalid_record_are_disowned():
         (
             Exceeded("defect_height_um", 25.004, 25, "z1", 0, None, "forward"),
             "z1: defect height 25.004 um, limit 25.000 um (along the line of action)",
+        ),
+        (
+            Exceeded("defect_height_um", 31, 25, None, None, None, None),
+            "a stray spike: defect height 31.0 um, limit 25.0 um",
         ),
         (
             Exceeded("order_rad", 2e-5, 1e-5, None, 1, 37, "forward"),

@@ -65,6 +65,14 @@ def test_each_part_has_its_row_and_bad_files_stop_nothing(place, local):
     assert f"{figure['cpk']:.2f}" in (place / "local.html").read_text()
 
 
+def test_the_table_names_the_limits_that_were_not_measured(few):
+    orders = [gk.OrderLimit(shaft=1, first=RIG.meshes[0].driven, amplitude_rad=1)]
+    rig = replace(RIG, limits=gk.Limits(backlash_max_rad=1, peak_to_peak_rad=1, orders=orders))
+    row = on_threads(few, rig, pattern="part1.npz").rows[0]
+    assert (row["verdict"], row["exceeded"]) == ("invalid", "")
+    assert row["unmeasured"] == "backlash_max_rad | shaft 1 orders"
+
+
 def test_dask_gives_the_same_table(place, local):
     pytest.importorskip("distributed")
     assert batch_table.on_dask(place, processes=False, protocol="tcp://")[1] == local[1]

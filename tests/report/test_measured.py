@@ -41,7 +41,11 @@ def test_every_kind_of_exceeded_limit_has_words_a_place_and_one_row():
         eccentricity_um=20,
         mesh_ripple_um=1,
         ghost_order_um=1,
-        orders=[gk.OrderLimit(shaft=1, first=70, last=80, amplitude_rad=1e-5)],
+        gears={"z2": gk.GearLimits(defect_height_um=60)},  # its ghost order would hide a nick of 20
+        orders=[
+            gk.OrderLimit(shaft=1, first=70, last=80, amplitude_rad=1e-5),
+            gk.OrderLimit(shaft=1, first=50, amplitude_rad=1e-5),  # the mesh's order
+        ],
     )
     rows = [(row.figure, row.place, row.status) for row in limit_rows(result)]
     twice = [
@@ -59,9 +63,10 @@ def test_every_kind_of_exceeded_limit_has_words_a_place_and_one_row():
             ),
             ("mean backlash", "the train", "exceeded"),
             ("defect height", "z1, reverse flank", "exceeded"),
-            ("defect height", "z2", "met"),
-            ("eccentricity", "z1", "met"),
-            ("order amplitude", "any other band", "met"),
+            *(("defect height", f"z2, {flank} flank", "met") for flank in ("forward", "reverse")),
+            ("defect height", "z1, forward flank", "met"),
+            *(("order amplitude", f"z2, {flank} flank", "unmeasured") for flank in ("forward", "reverse")),
+            *(("eccentricity", f"z1, {flank} flank", "met") for flank in ("forward", "reverse")),
         ]
     )
     assert "the train: mean backlash 2.40 mrad, lower limit 3.00 mrad" in result.summary()

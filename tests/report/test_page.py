@@ -11,7 +11,7 @@ import pytest
 
 import pygearkin as gk
 from made_up_results import BROKEN, RIG, measured, nothing_known, trace_of, with_curves
-from pygearkin._result.figures import Exceeded, Fault, Notice, Spike
+from pygearkin._result.figures import Check, Exceeded, Fault, Notice, Spike, StraySpike
 from pygearkin.report import write_report
 
 
@@ -81,7 +81,11 @@ def test_an_invalid_record_gives_reasons_spikes_and_faults_and_meets_no_limit(tm
     rig = replace(RIG, limits=gk.Limits(defect_height_um=20, peak_to_peak_rad=1, standard="ISO 1328-1:1995"))
     blank = nothing_known(rig=rig, error=measured().error, spikes=(Spike(1.494, 2e-3),), spike_count=1)
     signal = replace(blank.signal, faults=(Fault("output", "uncertain", None, None),))
-    text = Page(replace(blank, signal=signal), tmp_path).text
+    checks = (
+        Check("peak_to_peak_rad", 2.5e-3, 1, None, None, None, "forward", "unmeasured"),
+        *(Check("defect_height_um", None, 20, f"z{n + 1}", n, None, "forward", "unmeasured") for n in (0, 1)),
+    )
+    text = Page(replace(blank, signal=signal, checks=checks), tmp_path).text
     for expected in (
         "Record at least 3 output turns.",
         "1.4940 s +2.00 mrad",
@@ -89,31 +93,58 @@ def test_an_invalid_record_gives_reasons_spikes_and_faults_and_meets_no_limit(tm
         "nothing is graded",
     ):
         assert expected in text
-    assert text.count("not judged") == 3
+    assert text.count("unmeasured") == 3
     assert not re.search(r"\bmet\b|None", text)
 
 
-def test_each_limit_is_listed_once_with_its_value_and_status(tmp_path):
-    limits = gk.Limits(
-        eccentricity_um=25,
-        defect_height_um=9,
-        long_wave_um=200,
-        gears={"z2": gk.GearLimits(eccentricity_um=30)},
+OVER = Exceeded("eccentricity_um", 29.6, 25, "z1", 0, None, "forward")
+
+
+def limit_table(text):
+    return re.findall(r"(z\d|the train) ([\d.]+ um|none found|\u2013) \u2264 ([\d.]+) um (\w+)", text)
+
+
+def test_each_check_is_listed_once_with_its_value_and_status(tmp_path):
+    checks = (
+        Check("long_wave_um", 188, 200, None, None, None, "forward", "met"),
+        Check("defect_height_um", None, 9, "z1", 0, None, "forward", "met"),
+        Check("defect_height_um", None, 9, "z2", 1, None, "forward", "unmeasured"),
+        Check(**vars(OVER), status="exceeded"),
+        Check("eccentricity_um", 29.6, 30, "z2", 1, None, "forward", "unmeasured"),
+        *(Check("order_rad", 1e-6, 2e-6, "z2", 1, order, "forward", "met") for order in range(2, 42)),
     )
-    over = Exceeded("eccentricity_um", 29.6, 25, "z1", 0, None, "forward")
-    text = Page(measured(rig=replace(RIG, limits=limits), verdict="fail", exceeded=(over,)), tmp_path).text
-    assert re.findall(r"(z\d|the train) ([\d.]+ um|none found) \u2264 ([\d.]+) um (\w+)", text) == [
+    text = Page(measured(verdict="fail", exceeded=(OVER,), checks=checks), tmp_path).text
+    assert limit_table(text) == [
         ("z1", "29.6 um", "25.0", "exceeded"),
+        ("z2", "\u2013", "9.00", "unmeasured"),
+        ("z2", "29.6 um", "30.0", "unmeasured"),
         ("the train", "188 um", "200", "met"),
         ("z1", "none found", "9.00", "met"),
-        ("z2", "none found", "9.00", "met"),
-        ("z2", "29.6 um", "30.0", "met"),
     ]
+    assert "40 checks of bands \u2013 \u2013 met" in text
+    assert "stored without" not in text
 
 
-def test_a_limit_that_the_result_was_not_judged_by_is_not_called_met(tmp_path):
-    rig = replace(RIG, limits=gk.Limits(long_wave_um=100))
-    assert "188 um \u2264 100 um not judged" in Page(measured(rig=rig), tmp_path).text
+def test_a_result_stored_without_checks_shows_what_it_exceeded_and_calls_nothing_met(tmp_path):
+    rig = replace(RIG, limits=gk.Limits(eccentricity_um=25, long_wave_um=200))
+    text = Page(measured(rig=rig, verdict="fail", exceeded=(OVER,)), tmp_path).text
+    assert limit_table(text) == [("z1", "29.6 um", "25.0", "exceeded")]
+    assert "stored without its checks" in text
+    assert not re.search(r"\bmet\b", text)
+
+
+def test_a_pass_shows_stray_spikes_onset_detectable_nicks_and_that_teeth_are_relative(tmp_path):
+    gears = tuple(replace(gear, reference_radius_mm=30, detectable_um=4.7) for gear in measured().gears)
+    defects = (replace(BROKEN, kind="bump", onset_s=2.5),)
+    strays = (StraySpike(1.25, 4e-5), StraySpike(None, -3e-5))
+    text = Page(measured(gears=gears, defects=defects, stray_spikes=strays), tmp_path).text
+    for expected in (
+        "\u2013 -30.0 urad 1.2500 s +40.0 urad",
+        "tooth 7 appeared during the record, at 2.500 s",
+        "29.6 \u2013 4.7",
+        "on shaft 0 are relative",
+    ):
+        assert expected in text
 
 
 def test_grades_appear_when_the_rig_names_a_standard(tmp_path):

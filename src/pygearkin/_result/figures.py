@@ -88,7 +88,8 @@ class Shaft(Figured):
 
     Attributes:
         order: Its turns per output turn.
-        indexed: Its angles count from the index pulse, not from the first sample.
+        indexed: Its angles and tooth numbers count from the index pulse. Otherwise they are relative: they
+            count from the first sample, and differ from record to record.
         spread_rad: The RMS of what does not repeat.
     """
 
@@ -125,6 +126,8 @@ class Gear(Figured):
         tooth_error_rad: Each tooth's position error, from tooth 1, as an angle of this gear.
         tooth_error_um: The same as an arc; its peak-to-peak is the cumulative pitch deviation. Local
             defects count, as they would on a pitch tester.
+        detectable_um: The lowest nick that this record would have shown 19 times in 20, along the line of
+            action.
         tooth_counts: Mean input pulses from the tooth before to each tooth.
     """
 
@@ -168,12 +171,14 @@ class Defect(Figured):
     is the first.
 
     Attributes:
+        tooth: From 1. Like the angle, it is relative unless the shaft is `indexed`.
         angle_rad: Where it sits, as the shaft's own angle.
         peak_rad: Its signed height above its surroundings.
         height_um: The same along the line of action, unsigned.
         hit_rate: The share of passes on which it showed.
         width_max_mm: The most that a bump can be wide, or the opening of a pit.
         depth_min_um: The least that a pit can be deep.
+        onset_s: When it first showed, if it appeared during the record.
     """
 
     shaft: int
@@ -192,6 +197,14 @@ class Spike:
     """One excursion of the error from its surroundings, not yet tied to a gear."""
 
     time_s: float
+    peak_rad: float
+
+
+@dataclass(frozen=True)
+class StraySpike:
+    """A spike that does not return with any shaft. `time_s` is None where the sample's time was not kept."""
+
+    time_s: float | None
     peak_rad: float
 
 

@@ -18,6 +18,7 @@ from .figures import (
     Signal,
     Speed,
     Spike,
+    StraySpike,
     Trace,
 )
 
@@ -45,7 +46,7 @@ class Findings(Flank, Figured):
     rig: Rig
     trace: Trace | None = field(default=None, compare=False)
     checks: tuple[Check, ...] = field(default=(), kw_only=True)
-    stray_spikes: tuple[Spike, ...] = field(default=(), kw_only=True)
+    stray_spikes: tuple[StraySpike, ...] = field(default=(), kw_only=True)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON document, as the command line and the C library give it."""

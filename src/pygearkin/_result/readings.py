@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from .._rig.figure_table import Figure
-from .._rig.wheels import wheels
+from .._rig.wheels import cycles, wheels
 from .figures import Flank
 from .findings import Findings
 from .marks import marks_on
@@ -18,14 +18,29 @@ def readings(result: Findings, figure: Figure, gear: str | None = None) -> list[
     if gear and (figure.scope, figure.name) == ("defect", "height_um"):  # it differs between candidates
         own = next(wheel for wheel in wheels(result.rig) if wheel.name == gear)
         return [mark.height_um for mark in marks_on(own, result.defects) if mark.height_um is not None]
+    return [value for value in _values(result, figure, gear) if value is not None]
+
+
+def is_measured(result: Findings, figure: Figure, gear: str | None = None) -> bool:
+    """Whether a limit on the figure could be checked everywhere that it applies."""
+    if gear:  # the sum of two shafts at 1:1 bounds neither
+        shaft = next(wheel.shaft for wheel in wheels(result.rig) if wheel.name == gear)
+        orders = cycles(result.rig.meshes).shaft_orders
+        if orders.count(orders[shaft]) > 1:
+            return False
+    values = _values(result, figure, gear)
+    return bool(values) and None not in values
+
+
+def _values(result: Findings, figure: Figure, gear: str | None) -> list[float | None]:
     both = flanks(result)
     owners: dict[str, Sequence[object]] = {
         "record": [result],
         "defect": [each for each in result.defects if gear in (None, each.gear, *each.candidates)],
         "train": [flank.error for flank in both],
         "shaft": [each for flank in both for each in flank.shafts],
-        "mesh": [each for flank in both for each in flank.meshes],
+        "mesh": [each for flank in both for each in flank.meshes if each.order is not None],
         "ghost": [each for flank in both for each in flank.ghost_orders],
         "gear": [each for flank in both for each in flank.gears if gear in (None, each.gear)],
     }
-    return [value for owner in owners[figure.scope] if (value := getattr(owner, figure.name)) is not None]
+    return [getattr(owner, figure.name) for owner in owners[figure.scope]]

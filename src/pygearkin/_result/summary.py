@@ -1,16 +1,19 @@
 """A result as plain text for a test engineer: the verdict, then what is wrong and where, then the figures."""
 
 import textwrap
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from . import wording as say
-from .figures import ChannelHealth, Defect, Flank, Notice
+from .figures import ChannelHealth, Defect, Flank, Notice, Spike, StraySpike
 from .findings import Findings
 
 _WIDTH = 96
 _MOST_ROWS = 12
+_MOST_SPIKES = 5
 # A line has no room for the waves, which the report shows.
 _GEAR_COLUMNS = [each for each in say.GEAR_COLUMNS if each.unit == "um" and each.symbol not in ("fl'", "fk'")]
+_DETECTABLE = f"The detectable nick is {say.DETECTABLE}, {say.LINE_OF_ACTION}."
 
 
 def summarise(result: Findings) -> str:
@@ -20,9 +23,13 @@ def summarise(result: Findings) -> str:
     blocks = [
         _wrap(f"{result.verdict.upper()}: {say.headline(result)}", "", "  "),
         _section("Why there is no verdict on the part", _notices(reasons)),
-        _section("Defects", _capped([_defect(result, defect) for defect in result.defects])),
+        _section("Defects", _defects(result)),
         _section("Limits exceeded", _capped(list(_exceeded(result)))),
-        _section("Spikes, tied to no gear", list(_spikes(result))),
+        _section("Limits unmeasured", _capped(list(_unmeasured(result)))),
+        _section(
+            "Stray spikes, which return with no shaft", _spikes(result.stray_spikes, len(result.stray_spikes))
+        ),
+        _section("Spikes, tied to no gear", _spikes(say.undiagnosed_spikes(result), result.spike_count)),
         _section("Measurement", _labelled(_measurement(result))),
         *(
             _section(
@@ -65,6 +72,12 @@ def _notices(notices: Sequence[Notice]) -> list[str]:
     return [_wrap(f"{notice.message} [{notice.code}]") for notice in notices]
 
 
+def _defects(result: Findings) -> list[str]:
+    rows = _capped([_defect(result, defect) for defect in result.defects])
+    caution = say.relative_places(result, [defect.shaft for defect in result.defects])
+    return [*rows, _wrap(caution, rest="  ")] if caution else rows
+
+
 def _defect(result: Findings, defect: Defect) -> str:
     title = f"{say.KINDS[defect.kind].capitalize()} on {say.defect_place(defect)}"
     if defect.candidates or defect.gear:
@@ -81,6 +94,7 @@ def _defect(result: Findings, defect: Defect) -> str:
     lines = [
         ", ".join(sizes),
         f"output {say.angle(abs(defect.peak_rad))} {sense}, on {100 * defect.hit_rate:.0f} % of passes",
+        say.onset(defect),
     ]
     return "\n".join([_wrap(title), *(_wrap(line, "    ") for line in lines if line)])
 
@@ -95,15 +109,23 @@ def _exceeded(result: Findings) -> Iterator[str]:
         yield _wrap(f"{text} ({figure.measure})" if figure.measure else text)
 
 
-def _spikes(result: Findings) -> Iterator[str]:
-    if result.verdict != "invalid" or result.defects or not result.spikes:
-        return
-    tallest = say.tallest_spikes(result, 5)
-    for spike in tallest:
+def _unmeasured(result: Findings) -> Iterator[str]:
+    """A record that is void as a whole measures no limit, and its reason says all."""
+    if any(notice.code == "limit_unmeasured" for notice in result.warnings):
+        for check in say.unmeasured(result):
+            bound = say.value_and_bound(check.limit, check.bound, check.bound)[1]
+            yield _wrap(
+                f"{say.limit_place(result, check)}: {say.bounded_by(check.limit).title}, limit {bound}"
+            )
+
+
+def _spikes(spikes: Sequence[Spike | StraySpike], count: int) -> list[str]:
+    rows = []
+    for spike in say.tallest_spikes(spikes, _MOST_SPIKES):
+        when = "an unknown time" if spike.time_s is None else f"{spike.time_s:.4f} s"
         sense = "ahead" if spike.peak_rad > 0 else "behind"
-        yield f"  at {spike.time_s:.4f} s: output {say.angle(abs(spike.peak_rad))} {sense}"
-    if result.spike_count > len(tallest):
-        yield f"  These are the tallest of {result.spike_count:,}."
+        rows.append(f"  at {when}: output {say.angle(abs(spike.peak_rad))} {sense}")
+    return [*rows, f"  These are the tallest of {count:,}."] if 0 < len(rows) < count else rows
 
 
 def _measurement(result: Findings) -> Iterator[tuple[str, str]]:
@@ -118,6 +140,11 @@ def _measurement(result: Findings) -> Iterator[tuple[str, str]]:
     yield "ratio", f"{say.number(ratio.nominal, 6)} nominal, {measured}"
     seen = "" if counts.min is None or counts.max is None else f", {counts.min} to {counts.max} seen"
     yield "counts", f"{counts.nominal:.6g} input pulses per output pulse{seen}"
+    if result.checks:
+        statuses = Counter(check.status for check in result.checks)
+        yield "limits", ", ".join(f"{statuses[each]:,} {each}" for each in ("met", "exceeded", "unmeasured"))
+    elif say.has_limits(result):
+        yield "limits", say.UNRECORDED
     if result.backlash_rad is not None:
         swing = result.backlash_variation_rad
         varies = "" if swing is None else f", varying by {say.angle(swing)}"
@@ -168,6 +195,7 @@ def _gears(flank: Flank) -> list[str]:
     return [
         "\nGears, in um: arcs on the reference circle; eccentricity is radial",
         *(f"  {row[0]:<6}{''.join(map(str.rjust, row[1:], widths))}" for row in rows),
+        *([_wrap(_DETECTABLE)] if any(gear.detectable_um is not None for gear in flank.gears) else []),
         *(["  * turns with another gear, and is charged with the error of both"] if shared else []),
     ]
 

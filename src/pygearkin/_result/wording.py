@@ -1,19 +1,23 @@
 """The words and number formats that the text summary and the report share. All of it is ASCII."""
 
 import math
+from collections.abc import Iterator, Sequence
 
 from .._core import INVALIDATING
 from .._rig.figure_table import ORDER_AMPLITUDE, Figure, figures_of, limit_keys
 from .._rig.limits import LIMITS, Limits
 from .._rig.required import resolved_limits
 from .._rig.rig import Rig
-from .figures import Defect, Exceeded, Notice, Spike
+from .figures import Check, Defect, Exceeded, Notice, Spike, StraySpike
 from .findings import Findings
+from .readings import flanks
 
 UNKNOWN = "unknown"
 LINE_OF_ACTION = "along the line of action"
 ARC = "arc on the reference circle"
 KINDS = {"bump": "bump", "pit": "pit", "broken": "broken tooth"}
+UNRECORDED = "This result was stored without its checks, so only the limits that it exceeded are known."
+DETECTABLE = "the lowest that this record would have shown 19 times in 20"
 
 # A table of gears opens with the symbols that an inspection sheet opens with. The other figures follow.
 _FIRST = {symbol: place for place, symbol in enumerate(("Fi'", "fi'", "fl'", "fk'", "Fp"))}
@@ -80,28 +84,55 @@ def defect_shaft(result: Findings, defect: Defect) -> str:
     return " or ".join(str(index) for index, shaft in enumerate(result.shafts) if shaft.order == order)
 
 
+def relative_places(result: Findings, shafts: Sequence[int]) -> str:
+    """A caution about those of these shafts that have no index; empty if all have one."""
+    loose = sorted({shaft for shaft in shafts if not result.shafts[shaft].indexed})
+    if not loose:
+        return ""
+    names = f"shaft{'s' * (len(loose) > 1)} {', '.join(map(str, loose))}"
+    return (
+        f"Tooth numbers and angles on {names} are relative: with no index pulse, they count from where this "
+        "record began."
+    )
+
+
+def onset(defect: Defect) -> str:
+    return "" if defect.onset_s is None else f"appeared during the record, at {defect.onset_s:.3f} s"
+
+
 def bounded_by(limit: str) -> Figure:
     """A limit that the table lacks is shown by its key."""
     return _BOUNDED.get(limit) or Figure("train", limit, limit.rpartition("_")[2], limit)
 
 
-def limit_place(result: Findings, exceeded: Exceeded) -> str:
-    shaft = "the train" if exceeded.shaft is None else f"shaft {exceeded.shaft}"
-    words, scope = [exceeded.gear or shaft], bounded_by(exceeded.limit).scope
-    if scope == "mesh" and exceeded.shaft is not None:
-        words = [f"mesh {exceeded.shaft}"]
-    elif exceeded.order is not None:
-        words.append(f"order {exceeded.order}")
-    elif scope == "defect" and exceeded.gear is None:
+def has_limits(result: Findings) -> bool:
+    return resolved_limits(result.rig) != Limits()
+
+
+def unmeasured(result: Findings) -> list[Check]:
+    return [check for check in result.checks if check.status == "unmeasured"]
+
+
+def limit_place(result: Findings, check: Check | Exceeded) -> str:
+    shaft = "the train" if check.shaft is None else f"shaft {check.shaft}"
+    words, scope = [check.gear or shaft], bounded_by(check.limit).scope
+    if scope == "mesh" and check.shaft is not None:
+        words = [f"mesh {check.shaft}"]
+    elif check.order is not None:
+        words.append(f"order {check.order}")
+    elif scope == "defect" and check.gear is None and check.flank is None:
+        words = ["a stray spike"]
+    elif scope == "defect" and check.gear is None:
         orders = [each.order for each in result.shafts]
         own = [
-            d
-            for d in result.defects
-            if exceeded.shaft is not None and orders[d.shaft] == orders[exceeded.shaft]
+            d for d in result.defects if check.shaft is not None and orders[d.shaft] == orders[check.shaft]
         ]
         words = [" or ".join(dict.fromkeys(name for defect in own for name in defect.candidates)) or shaft]
-    if result.reverse is not None and exceeded.flank is not None and scope != "record":
-        words.append(f"{exceeded.flank} flank")
+    elif scope == "defect" and check.value is not None:
+        own = [d for d in result.defects if d.flank == check.flank and check.gear in d.candidates]
+        words += ["if on this gear"] * any(defect.gear is None for defect in own)
+    if scope != "record" and check.flank and (result.reverse is not None or check.flank == "reverse"):
+        words.append(f"{check.flank} flank")
     return ", ".join(words)
 
 
@@ -127,10 +158,15 @@ def split_warnings(result: Findings) -> tuple[list[Notice], list[Notice]]:
     )
 
 
-def tallest_spikes(result: Findings, count: int) -> list[Spike]:
+def tallest_spikes(spikes: Sequence[Spike | StraySpike], count: int) -> list[Spike | StraySpike]:
     """The tallest, in order of time."""
-    tallest = sorted(result.spikes, key=lambda spike: -abs(spike.peak_rad))[:count]
-    return sorted(tallest, key=lambda spike: spike.time_s)
+    tallest = sorted(spikes, key=lambda spike: -abs(spike.peak_rad))[:count]
+    return sorted(tallest, key=lambda spike: -math.inf if spike.time_s is None else spike.time_s)
+
+
+def undiagnosed_spikes(result: Findings) -> Sequence[Spike]:
+    """The live spikes, where an invalid record has nothing better to show."""
+    return () if result.verdict != "invalid" or result.defects or result.stray_spikes else result.spikes
 
 
 def headline(result: Findings) -> str:
@@ -144,11 +180,27 @@ def headline(result: Findings) -> str:
         causes = [f"broken {'tooth' if len(broken) == 1 else 'teeth'} on {gears}"] if broken else []
         if result.exceeded:
             causes.append(f"{plural(len(result.exceeded), 'limit')} exceeded")
+        if open_checks := unmeasured(result):
+            causes.append(f"{plural(len(open_checks), 'limit')} unmeasured")
         return "; ".join(causes) or "the part is rejected"
-    found = f"{plural(len(result.defects), 'local defect')} found" if result.defects else "no defect found"
-    limits = "no limit is set" if resolved_limits(result.rig) == Limits() else "within every limit"
-    partial = any(notice.code == "unmeasured" for notice in result.warnings)
-    return f"{found}; {limits}{'; not everything could be measured' if partial else ''}"
+    return "; ".join(_extent_of_pass(result))
+
+
+def _extent_of_pass(result: Findings) -> Iterator[str]:
+    """What was checked, and what was not."""
+    yield f"{plural(len(result.defects), 'local defect')} found" if result.defects else "no defect found"
+    if result.checks:
+        yield "within every limit"
+    else:
+        yield "no limit exceeded" if has_limits(result) else "no limit is set"
+    if any(notice.code == "unmeasured" for notice in result.warnings):
+        yield "not everything could be measured"
+    if result.stray_spikes:
+        yield plural(len(result.stray_spikes), "stray spike")
+    heights = [gear.detectable_um for flank in flanks(result) for gear in flank.gears]
+    if known := [height for height in heights if height is not None]:
+        rest = "" if len(known) == len(heights) else ", and taller ones on some gears,"
+        yield f"nicks under {math.ceil(10 * max(known)) / 10:.1f} um{rest} may go unseen"
 
 
 def train(rig: Rig) -> str:

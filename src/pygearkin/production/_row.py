@@ -1,13 +1,15 @@
 """One part as a row of the table."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from .._errors import GearkinError, MissingExtraError, StateError
 from .._files import analyze_file
+from .._result.figures import Check, Exceeded
 from .._result.result import Result
-from .._result.wording import defect_place, headline
+from .._result.wording import defect_place, headline, unmeasured
+from .._rig.figure_table import ORDER_AMPLITUDE
 from .._rig.rig import Rig
 from .._rig.wheels import wheels
 from .._version import __version__
@@ -27,7 +29,7 @@ def columns(rig: Rig, contact: ContactModel | None) -> list[str]:
     if rig.limits.standard is not None or rig.limits.table is not None:
         owners = ["", *(f"{wheel.name}_" for wheel in wheels(rig))]
         names += [f"{owner}{aspect}_grade" for owner in owners for aspect in ("kinematic", "smoothness")]
-    return names + ["contact_grade"] * (contact is not None)
+    return names + ["contact_grade"] * (contact is not None) + ["unmeasured"]
 
 
 def measured_row(
@@ -51,18 +53,22 @@ def unreadable_row(part: str, reason: str) -> Row:
     return {"part": part, "verdict": UNREADABLE, "reason": reason}
 
 
+def _limit_names(checks: Iterable[Check | Exceeded]) -> str:
+    def name(check: Check | Exceeded) -> str:
+        if check.limit != ORDER_AMPLITUDE.upper_limit or check.shaft is None:
+            return column_name(check.limit, check.gear)
+        return f"shaft {check.shaft} " + ("orders" if check.order is None else f"order {check.order}")
+
+    return " | ".join(dict.fromkeys(map(name, checks)))
+
+
 def _row(part: str, result: Result, contact: ContactModel | None) -> Row:
-    limits = (
-        f"shaft {limit.shaft} order {limit.order}"
-        if limit.order is not None and limit.limit.endswith("_rad")
-        else column_name(limit.limit, limit.gear)
-        for limit in result.exceeded
-    )
     row: Row = {
         "part": part,
         "verdict": result.verdict,
         "reason": headline(result),
-        "exceeded": " | ".join(dict.fromkeys(limits)),
+        "exceeded": _limit_names(result.exceeded),
+        "unmeasured": _limit_names(unmeasured(result)),
         "defects": " | ".join(f"{defect.kind} on {defect_place(defect)}" for defect in result.defects),
         "warnings": " | ".join(dict.fromkeys(notice.code for notice in result.warnings)),
         "turns": result.turns,

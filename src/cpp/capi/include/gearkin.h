@@ -61,7 +61,9 @@ enum {
   GK_LINE_OUTPUT_INDEX = 5
 };
 enum { GK_FAULT_LOST = 0, GK_FAULT_EXTRA = 1, GK_FAULT_GAP = 2, GK_FAULT_UNCERTAIN = 3 };
-/* A summary that was never filled does not read as a pass. */
+/* A summary that was never filled does not read as a pass.
+ * A pass means that every limit was measured and met, and that nothing large in the record is unexplained. A
+ * limit that could not be measured makes the verdict invalid, unless the part fails for another reason. */
 enum { GK_VERDICT_INVALID = 0, GK_VERDICT_PASS = 1, GK_VERDICT_FAIL = 2 };
 enum { GK_DEFECT_BUMP = 0, GK_DEFECT_PIT = 1, GK_DEFECT_BROKEN = 2 };
 enum { GK_FLANK_FORWARD = 0, GK_FLANK_REVERSE = 1 };
@@ -215,9 +217,9 @@ typedef struct gk_summary {
   uint32_t size;
   int32_t verdict; /* GK_VERDICT_* */
   int64_t defect_count;
-  int64_t exceeded_count;
+  int64_t exceeded_count; /* 0 is no pass: see the verdict, and the path "checks/N/status" */
   int64_t warning_count;
-  int64_t spike_count;
+  int64_t spike_count; /* live ones; those that no gear explains are at the path "stray_spikes" */
   int64_t input_edges;
   int64_t input_lost;
   int64_t input_extra;
@@ -240,7 +242,7 @@ typedef struct gk_defect {
   int32_t flank; /* GK_FLANK_* */
   int32_t shaft; /* from 0 at the input */
   int32_t gear;  /* 1 for z1. If it is GK_UNKNOWN, see the path "defects/N/candidates" */
-  int32_t tooth; /* from 1 */
+  int32_t tooth; /* from 1: at the index pulse if "shafts/N/indexed", else where the record began */
   double angle_rad;
   double peak_rad;
   double height_um;
@@ -259,7 +261,7 @@ GK_API gk_status gk_result_signature(const gk_result* result, int32_t flank, int
 /* All of the result but its signatures. */
 GK_API gk_status gk_result_json(const gk_result* result, char* json, int64_t capacity, int64_t* needed);
 
-/* One value of the JSON, by a path such as "shafts/0/first_order_rad" or "warnings/0/message".
+/* One value of the JSON, by a path such as "checks/0/status", "defects/0/onset_s" or "gears/1/detectable_um".
  * As a number, a list is its length, true is 1 and null is NaN. As a text, null is empty. */
 GK_API gk_status gk_result_number(const gk_result* result, const char* path, double* number);
 GK_API gk_status gk_result_text(const gk_result* result, const char* path, char* text, int64_t capacity,

@@ -33,8 +33,8 @@ inline constexpr std::string_view kAtOutput = "at the output";
 inline constexpr std::string_view kArc = "arc on the reference circle";
 inline constexpr std::string_view kLineOfAction = "along the line of action";
 
-// Every figure of a result. The JSON, the Python classes, the limits, the batch table and the wording all
-// follow from these rows.
+// Every figure of a result. docs/architecture.md says what follows from a row. A new one goes at the end of
+// its scope, since the first rows of each are positional arguments in Python.
 // clang-format off
 inline constexpr auto kFigures = std::to_array<Figure>({
     {Scope::train, "peak_to_peak_rad", "peak-to-peak error", kAtOutput, "peak_to_peak_rad"},

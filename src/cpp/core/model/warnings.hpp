@@ -23,7 +23,7 @@ inline constexpr auto kWarningKinds = std::to_array<WarningKind>({
     {"unsteady", "the motion is too unsteady"},
     {"contact_lost", "the flanks lost contact"},
     {"time_skew", "one channel is delayed"},
-    {"unexplained_spike", "a spike belongs to no gear", true},
+    {"unexplained_spike", "a spike is unexplained", true},
     {"limit_unmeasured", "a limit could not be measured", true},
     {"drift"},
     {"ambiguous"},
