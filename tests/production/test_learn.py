@@ -81,7 +81,16 @@ def test_backlash_is_bounded_on_both_sides():
     assert exceeded == [["backlash_min_rad"], [], ["backlash_max_rad"]]
 
 
-@pytest.mark.parametrize("meshes", [[], [gk.Mesh(ratio="7/3")], [gk.Mesh(20, 40)], [gk.Mesh(30, 30, 2)]])
+@pytest.mark.parametrize(
+    "meshes",
+    [
+        [],
+        [gk.Mesh(ratio="7/3")],
+        [gk.Mesh(20, 40)],
+        [gk.Mesh(30, 30, 2)],
+        [gk.Mesh(21, 31, 2), gk.Mesh(23, 29)],  # only one mesh has a ripple in um
+    ],
+)
 def test_a_rig_learns_what_it_can_measure(meshes):
     rig = replace(RIG, meshes=meshes)
 
@@ -93,6 +102,18 @@ def test_a_rig_learns_what_it_can_measure(meshes):
     rig = learn_limits([part(rig, seed) for seed in range(20)]).rig
     assert part(rig, 21).verdict == "pass"
     assert part(rig, 21, simulate.GhostOrder(1, 53, amplitude_rad=3e-5)).verdict == "fail"
+
+
+def test_the_notes_name_what_could_not_be_checked():
+    part = replace(measure(RIG, 0), backlash_rad=2e-3)
+    (note,) = learn_limits([part] * 10).notes
+    assert note.startswith("10 parts turn back too little")
+    rig = replace(RIG, meshes=[gk.Mesh(30, 30, 2)])
+    run = simulate.Simulation(rig, faults=[simulate.Runout("z2", 10)])
+    learned = learn_limits([gk.analyze(rig, *run.edges())] * 10)
+    assert "z2_eccentricity_um" in learned.notes[0]
+    assert learned.rig.limits.gears == {}
+    assert learned.rig.limits.total_composite_um > 0
 
 
 def test_too_few_or_unlike_parts_are_refused(good):

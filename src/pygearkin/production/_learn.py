@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
-from .._result.readings import flanks
+from .._result.readings import flanks, is_measured
 from .._result.result import Result
 from .._rig.limits import GearLimits, Limits, OrderLimit, bounds, in_force
 from .._rig.rig import Rig
@@ -32,7 +32,7 @@ class LearnedLimits:
     Attributes:
         rig: The parts' rig with the learned limits. Save it, and measure with it.
         parts: How many parts they were learned from.
-        notes: Parts that were left out, and parts that stand apart from the others.
+        notes: Parts and figures that were left out, and parts that stand apart from the others.
     """
 
     rig: Rig
@@ -41,7 +41,7 @@ class LearnedLimits:
 
 
 def learn_limits(results: Parts) -> LearnedLimits:
-    """Limits that good parts keep, on every figure and every order that all of `results` show.
+    """Limits that good parts keep, on every figure and order that was measured on all of `results`.
 
     Limits that the first result's rig already has stay, where they are stricter.
 
@@ -56,13 +56,25 @@ def learn_limits(results: Parts) -> LearnedLimits:
     require_enough(len(good), len(given), "pass")
     rig, parts = next(iter(given.values())).rig, list(good.values())
 
-    figures = {}
+    figures, unmeasurable = {}, []
     for each in (each for each in characteristics(rig) if not each.figure.occasional):
         values = [each.of(part) for part in parts]
-        if None not in values:
+        if all(is_measured(part, each.figure, each.gear) for part in parts):
             figures[each] = np.array(values, np.float64)
+        elif None not in values:
+            unmeasurable.append(each.name)
         elif any(value is not None for value in values):
             notes.append(f"{each.name} gets no limit: {values.count(None)} parts do not show it.")
+    if unmeasurable:
+        notes.append(
+            f"No limit is learned for {', '.join(unmeasurable)}, since none could be checked: two shafts "
+            "turn at 1:1, or the figure is not known on every mesh and flank."
+        )
+    if short := sum(part.reverse is None and part.backlash_rad is not None for part in parts):
+        notes.append(
+            f"{short} parts turn back too little for their reverse flank to be judged. With these limits, a "
+            "record is invalid if it turns back by between 1/8 and 2 turns of the slowest shaft."
+        )
     spectra = dict(_spectra(parts))
     count = len(figures) + sum(int(spectrum.any(0).sum()) for spectrum in spectra.values())
     if not count:
