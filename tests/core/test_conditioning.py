@@ -64,6 +64,14 @@ def test_two_swapped_stamps_are_no_wrap(start, timed):
         gk.torsion(gk.Encoder(100, counter_bits=32), ticks, clock_hz=CLOCK_HZ)
 
 
+@pytest.mark.parametrize("side", [0, 1])
+def test_one_stamp_that_steps_back_is_blamed_on_its_own_channel(side):
+    edges = [ticks % 2**32 for ticks in EDGES]
+    edges[side][3000] = edges[side][2999] - 5
+    with pytest.raises(gk.InputError, match=f"^{('input', 'output')[side]} edge 3001: time goes backwards"):
+        gk.analyze(wrapping(32), *edges)
+
+
 @pytest.mark.parametrize("told_by", ["host_time_s", "idle"])
 def test_a_pause_of_nearly_one_wrap_is_no_step_back(told_by):
     cut = int(EDGES[0][10_000])

@@ -97,12 +97,10 @@ def test_a_running_engine(shared):
 @pytest.mark.parametrize(
     ("cam", "teeth"), [("Channel 1", 4), ("Channel 1", 5), ("Channel 2", 4), ("Channel 2", 5)]
 )
-def test_a_starting_engine_with_noise_is_right_or_invalid(shared, crank, cam, teeth):
+def test_a_starting_engine_with_noise_names_the_extra_tooth_of_its_crank(shared, crank, cam, teeth):
     rig = gk.Rig(crank, gk.Encoder(teeth, channel=cam), [gk.Mesh(ratio="2/1")])
     result = gk.analyze_file(shared / "recordings" / "crank-cam-noisy.csv", rig)
-    if result.verdict == "invalid":
-        assert result.warnings[0].message
-    else:
-        assert result.ratio.measured == pytest.approx(2, abs=0.005)
-        assert result.error.peak_to_peak_rad < 0.1
-        assert result.defects == ()
+    # With twelve pulses the thirteenth tooth is an extra pulse on every turn; with thirteen, a short interval.
+    cause = "signal_uncertain" if crank.pulses == 12 else "encoder_pattern"
+    assert (result.verdict, codes(result)[0]) == ("invalid", cause)
+    assert " input " in result.warnings[0].message

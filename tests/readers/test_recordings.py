@@ -115,8 +115,9 @@ def test_the_running_engine(recordings):
     assert (result.signal.output.extra, result.signal.output.lost, result.signal.input.lost) == (2, 0, 0)
 
 
-def test_the_noisy_start_is_right_or_invalid(recordings):
+def test_the_noisy_start_blames_the_cranks_extra_tooth(recordings):
     """The crank wheel has twelve teeth and an extra one, and the second cam four."""
     rig = gk.Rig(gk.Encoder(12), gk.Encoder(4, channel="Channel 2"), [gk.Mesh(ratio="2/1")])
     result = analyze(recordings, "crank-cam-noisy", rig)
-    assert result.verdict == "invalid" or result.ratio.measured == pytest.approx(2, rel=1e-2)
+    assert (result.verdict, result.warnings[0].code) == ("invalid", "signal_uncertain")
+    assert result.warnings[0].message.startswith("The input channel had 0 lost and")

@@ -52,13 +52,16 @@ Analyzer::Analyzer(Rig rig, bool trace, const Kernels& kernels)
       kernels_(&kernels),
       timebase_(train_->rig),
       decoders_{Decoder(train_->rig.encoders[kInput]), Decoder(train_->rig.encoders[kOutput])},
+      excerpts_{EdgeExcerpts(train_->rig.encoders[kInput].edges_per_turn()),
+                EdgeExcerpts(train_->rig.encoders[kOutput].edges_per_turn())},
       recorder_(*train_, trace),
       meter_(*train_, recorder_.history()) {}
 
 void Analyzer::reset() {
   timebase_.restart();
-  for (Decoder& decoder : decoders_) {
-    decoder.clear();
+  for (const Side side : kSides) {
+    decoders_[side].clear();
+    excerpts_[side].clear();
   }
   meter_.clear();
   recorder_.clear();
@@ -91,6 +94,11 @@ void Analyzer::make_room(Side side, std::int64_t edges) {
   }
 }
 
+void Analyzer::note_edges(Side side, std::int64_t from) {
+  const Queue<std::int64_t>& times = meter_.track(side).times();
+  excerpts_[side].take({times.at(from), times.end()});
+}
+
 // The times are written beyond the ends of the queues, and join them only once both blocks have proved sound.
 // So one pass over the caller's memory both checks and copies it.
 void Analyzer::take(const Blocks& blocks) {
@@ -109,6 +117,7 @@ void Analyzer::take(const Blocks& blocks) {
       channel.steady_from = channel.times.tail() + 1;
       channel.steady_end = channel.times.tail() + steady[side];
       decoders_[side].take_plain(std::ssize(blocks[side]), channel);
+      note_edges(side, channel.times.tail() - std::ssize(blocks[side]));
       latest_[side] = timebase_.clock().seconds(channel.times.back());
     }
   }
@@ -176,8 +185,10 @@ void Analyzer::push(const Events& events, std::optional<double> host_s) {
       if (const std::span<const std::int64_t> raw = own.pick(events, first, side); !raw.empty()) {
         make_room(side, 2 * std::ssize(raw));
         timebase_.convert(side, raw, own.times.data(), *kernels_);
-        decoders_[side].take(std::span(own.times).first(raw.size()), own.changes.data(),
-                             meter_.track(side).channel());
+        Channel& channel = meter_.track(side).channel();
+        const std::int64_t tail = channel.times.tail();
+        decoders_[side].take(std::span(own.times).first(raw.size()), own.changes.data(), channel);
+        note_edges(side, tail);
         latest_[side] = timebase_.clock().seconds(own.times[raw.size() - 1]);
       }
     }
@@ -245,6 +256,9 @@ Result Analyzer::conclude() const {
     evidence.unaligned[side] = meter_.track(side).graduation().unaligned();
     evidence.latest_s[side] = latest_[side];
   }
+  evidence.edges = &excerpts_;
+  evidence.samples = &meter_.excerpts();
+  evidence.bending = meter_.bending();
   return gearkin::conclude(evidence);
 }
 

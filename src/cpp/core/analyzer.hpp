@@ -60,7 +60,7 @@ class Analyzer {
   // checkpoint/archive.hpp.
   void visit(auto& archive) {
     archive("timebase", timebase_, "decoders", decoders_, "meter", meter_, "recorder", recorder_, "journal",
-            journal_, "latest_s", latest_, "finished", finished_, "ended", ended_);
+            journal_, "latest_s", latest_, "finished", finished_, "ended", ended_, "excerpts", excerpts_);
   }
 
  private:
@@ -70,6 +70,7 @@ class Analyzer {
   [[nodiscard]] Call call(bool last = false) { return {*kernels_, timebase_.clock(), journal_, last}; }
   [[nodiscard]] bool has_room(Side side, std::int64_t edges) const;
   void take(const Blocks& blocks);
+  void note_edges(Side side, std::int64_t from);
   void make_room(Side side, std::int64_t edges);
   void drain();
 
@@ -77,6 +78,7 @@ class Analyzer {
   const Kernels* kernels_;
   Timebase timebase_;
   std::array<Decoder, 2> decoders_;
+  std::array<EdgeExcerpts, 2> excerpts_;
   Recorder recorder_;
   Meter meter_;
   Journal journal_;

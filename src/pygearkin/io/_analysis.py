@@ -64,7 +64,24 @@ def analyze_capture(
         result = feeder.finish()
         if any(reader.summed for reader in capture.files.readers):
             notices.append(_UNKNOWN_OFFSET)
-        return replace(result, rig=rig, warnings=(*result.warnings, *capture.warnings, *notices))
+        return replace(result, rig=rig, warnings=(*_with_readers(result, capture.warnings), *notices))
+
+
+def _with_readers(result: Result, notices: tuple[Notice, ...]) -> list[Notice]:
+    """A reader can only suspect `coarse_time`, and the core measures whether it matters.
+
+    In an invalid result that code names a cause. So there the reader's words join the core's, or give way.
+    """
+    if result.verdict != "invalid":
+        return [*result.warnings, *notices]
+    hints = [notice.message for notice in notices if notice.code == "coarse_time"]
+    own = [
+        replace(warning, message=" ".join([warning.message, *hints]))
+        if warning.code == "coarse_time"
+        else warning
+        for warning in result.warnings
+    ]
+    return [*own, *(notice for notice in notices if notice.code != "coarse_time")]
 
 
 def _trust(files: Files, trusting: bool) -> None:

@@ -18,6 +18,21 @@ constexpr std::int64_t kPatternEdges = 512;
 constexpr std::int64_t kCoarse = 8;  // a wheel with fewer lines than this
 constexpr std::int64_t kStencilTurns = 5;
 
+// A short encoder's duty is learned from a few turns, but from enough edges to trim a fault away.
+constexpr std::int64_t kDutyTurns = 4;
+constexpr std::int64_t kLeastDutyEdges = 64;
+constexpr std::int64_t kAmpleLines = 32;   // the mean of so many has a sixth of one line's error
+constexpr std::int64_t kTrimmedOneIn = 8;  // at either end, of the shares of a step
+constexpr double kNarrowest = 0.01;        // of a step; it keeps a width from being zero
+constexpr double kSteadySteps = 0.5;       // two lines that differ by more have an edge lost or extra,
+constexpr double kRoundingOfLines = 2;     // beyond the ticks that rounding accounts for
+
+constexpr std::int64_t kVotingTurns = 3;  // the fewest of which a majority can outvote one fault
+constexpr std::int64_t kNeighbours = 4;   // edges that a contrast needs beyond its turns
+constexpr double kOutlierContrasts = 3;   // times the table's own RMS contrast
+// The share of the squared contrasts that a table may leave unexplained. Another encoder's explains none.
+constexpr double kMostUnexplained = 0.8;
+
 // An interval against the mean of its neighbours. A steady change of speed cancels in it.
 double contrast(double before, double during, double after) {
   return before + after > 0 ? 2 * during / (before + after) - 1 : 0;
@@ -59,12 +74,12 @@ Graduation::Graduation(const Encoder& encoder)
     lay_out_missing(encoder);
   }
   if (steps_per_line_ > 1 && !calibrated_) {
-    wanted_ = std::clamp<std::int64_t>(4 * encoder.steps(), 64, kDutyEdges);
+    wanted_ = std::clamp<std::int64_t>(kDutyTurns * encoder.steps(), kLeastDutyEdges, kDutyEdges);
   }
   if (joint_ || has_missing()) {
-    wanted_ = std::max(wanted_, 3 * period_ + 4);
+    wanted_ = std::max(wanted_, kVotingTurns * period_ + kNeighbours);
   } else if (calibrated_) {
-    wanted_ = indexed_ ? std::max(period_ + 4, kPatternEdges) : kPatternEdges;
+    wanted_ = indexed_ ? std::max(period_ + kNeighbours, kPatternEdges) : kPatternEdges;
   }
 }
 
@@ -151,7 +166,7 @@ bool Graduation::align(const Survey& survey) {
       edges);
   // A lost pulse or a broken tooth must not outvote the pattern.
   const double most_at_gap = survey.averaged ? period_ : 1;
-  const double most = has_missing() ? most_at_gap : 3 * typical;
+  const double most = has_missing() ? most_at_gap : kOutlierContrasts * typical;
   const auto misfit = [&](std::int64_t edge, double weight, double enough) {
     double sum = 0;
     for (std::int64_t k = 1; k <= count && sum < enough; ++k) {
@@ -173,7 +188,7 @@ bool Graduation::align(const Survey& survey) {
     }
   }
   state_.shift = edge_slots_[best] - lower_edge(survey, 0);
-  return least < 0.8 * without;
+  return least < kMostUnexplained * without;
 }
 
 // Each step's share of the line around it, over many lines. The line is taken half a step either way and
@@ -189,7 +204,8 @@ void Graduation::learn_duty(const Survey& survey) {
   };
   const auto steady = [&](std::int64_t k) {
     const double early = line_from(k - half);
-    return early > 0 && std::abs(line_from(k - half + 1) - early) < 0.5 * early / steps + 2;
+    return early > 0 &&
+           std::abs(line_from(k - half + 1) - early) < kSteadySteps * early / steps + kRoundingOfLines;
   };
   std::int64_t end = std::min(survey.count, kDutyEdges) - half - 1;
   // An odd edge lost would swap the steps, so a long enough first stretch is used alone.
@@ -197,7 +213,7 @@ void Graduation::learn_duty(const Survey& survey) {
   while (first_fault < end && steady(first_fault)) {
     ++first_fault;
   }
-  end = first_fault >= 32 * steps && steps == 2 ? first_fault : end;
+  end = first_fault >= kAmpleLines * steps && steps == 2 ? first_fault : end;
 
   std::array<double, 4> widths{};
   std::array<double, kDutyEdges / 2> shares{};
@@ -211,8 +227,8 @@ void Graduation::learn_duty(const Survey& survey) {
     if (count < 2) {
       return;
     }
-    widths[floor_mod(lower_edge(survey, start) + state_.shift, steps)] =
-        std::max(trimmed_mean(shares.data(), count, median ? (count - 1) / 2 : count / 8), 0.01);
+    widths[floor_mod(lower_edge(survey, start) + state_.shift, steps)] = std::max(
+        trimmed_mean(shares.data(), count, median ? (count - 1) / 2 : count / kTrimmedOneIn), kNarrowest);
   }
   const double scale = steps / std::accumulate(widths.begin(), widths.end(), 0.0);
   double offset = 0;
@@ -245,7 +261,7 @@ std::int64_t Graduation::learn_joint(const Survey& survey, std::int64_t first, s
   double excess = 0;
   std::int64_t joint = first;
   for (std::int64_t k = first; k < std::min(first + count, survey.count - 3); ++k) {
-    std::array<double, 3> turns{};
+    std::array<double, kVotingTurns> turns{};
     std::size_t seen = 0;
     for (std::int64_t at = k; at < survey.count - 3 && seen < turns.size(); at += edges_) {
       turns[seen++] = contrast(step_time(at - apart), step_time(at), step_time(at + apart)) * span(at);
@@ -253,7 +269,9 @@ std::int64_t Graduation::learn_joint(const Survey& survey, std::int64_t first, s
     double agreed = std::max(std::min(turns[0], turns[1]), std::min(std::max(turns[0], turns[1]), turns[2]));
     agreed = seen == 1 ? turns[0] : agreed;
     // A short joint makes its neighbours look long, but by less than a factor of the same size.
-    const auto oddness = [](double value) { return value > 0 ? value : -value / std::max(1 + value, 0.01); };
+    const auto oddness = [](double value) {
+      return value > 0 ? value : -value / std::max(1 + value, kNarrowest);
+    };
     if (oddness(agreed) > oddness(excess)) {
       excess = agreed;
       joint = k;

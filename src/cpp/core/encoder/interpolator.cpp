@@ -46,7 +46,7 @@ bool Interpolator::reopen() {
     track_.pass_missing(edge);
   }
   if (state_.resume > state_.next) {
-    track_.note(Interruption::stall);
+    track_.note(state_.next < state_.true_until ? Interruption::skip : Interruption::stall);
   }
   if (state_.resume >= track_.run_end()) {
     return false;
@@ -78,8 +78,8 @@ Interpolator::Reach Interpolator::seek(std::int64_t time, const Call& call) {
     times.drop_before(state_.cursor - kHistory);
     if (state_.closed) {
       state_.running = reopen();
-    } else if (!extend(call)) {
-      return Reach::wait;
+    } else if (const std::optional<Reach> halt = extend(call)) {
+      return *halt;
     }
   }
 }
@@ -102,7 +102,7 @@ std::int64_t Interpolator::first_irregular(std::int64_t count, const Kernels& ke
     const double width = 1 + next_offset - offset;
     const double before = static_cast<double>(edge[k] - edge[k - 1]) * width;
     const double after = static_cast<double>(edge[k + 1] - edge[k]) * width_before;
-    if (2 * after > 3 * before + 4 || 2 * before > 3 * after + 4) {
+    if (!are_alike(before, after)) {
       return k;
     }
     offset = next_offset;
@@ -111,8 +111,8 @@ std::int64_t Interpolator::first_irregular(std::int64_t count, const Kernels& ke
   return count;
 }
 
-// Returns false if nothing can be decided until more edges arrive.
-bool Interpolator::extend(const Call& call) {
+// Returns why it cannot go on, if it cannot.
+std::optional<Interpolator::Reach> Interpolator::extend(const Call& call) {
   const std::int64_t end = track_.run_end();
   const bool ended = track_.run_ends() || call.last;
   const std::int64_t count = std::min(end - 1 - state_.next, kScanEdges);
@@ -123,27 +123,45 @@ bool Interpolator::extend(const Call& call) {
       state_.closed = true;
       state_.resume = end;
     }
-    return ended;
+    return ended ? std::nullopt : std::optional(Reach::wait);
   }
   if (const std::int64_t regular = first_irregular(count, call.kernels); regular > 0) {
     state_.next += regular;
-    return true;
+    return std::nullopt;
   }
   if (end < state_.next + kLimits.look_ahead() && !ended) {
-    return false;
+    return Reach::wait;
   }
-  mend(std::min(end, state_.next + kLimits.look_ahead()), call);
-  return true;
+  return pass_plainly(std::min(end, state_.next + kLimits.look_ahead()), call) ? std::nullopt
+                                                                               : std::optional(Reach::odd);
 }
 
-void Interpolator::mend(std::int64_t end, const Call& call) {
-  const std::int64_t first = std::max(state_.first, track_.times().head());
-  if (is_jitter(track_, first, state_.next, end)) {
+std::int64_t Interpolator::first() const { return std::max(state_.first, track_.times().head()); }
+
+// Passes an odd interval that needs no ruling: jitter, a wheel's missing slots, or a part of a known jolt.
+bool Interpolator::pass_plainly(std::int64_t end, const Call& call) {
+  const bool known = state_.next < state_.true_until;
+  if (!known && is_jitter(track_, first(), state_.next, end)) {
     ++state_.next;
-  } else if (const auto repair = propose_repair(track_, first, state_.next, end, kLimits);
-             repair && !repair->jolt) {
-    apply(*repair, call);
-  } else {
+    return true;
+  }
+  if (track_.graduation().has_missing()) {
+    const auto repair = known ? fill_missing(track_, state_.next, kLimits)
+                              : propose_repair(track_, first(), state_.next, end, kLimits);
+    if (repair && !repair->jolt && only_fills_slots(track_, *repair)) {
+      apply(*repair, call);
+      return true;
+    }
+  }
+  state_.next += known ? 1 : 0;
+  return known;
+}
+
+void Interpolator::settle(const Ruling& ruling, const Call& call) {
+  state_.true_until = ruling.until;
+  if (ruling.action == Ruling::Action::repair) {
+    apply(ruling.repair, call);
+  } else if (ruling.action == Ruling::Action::stall) {
     state_.closed = true;
     state_.resume = state_.next + 1;
   }

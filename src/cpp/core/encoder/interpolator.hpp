@@ -6,10 +6,22 @@
 namespace gearkin {
 
 // Tells an encoder's position at any time, from its edges. It checks the intervals just
-// ahead of the reader, repairs them where it can, and otherwise ends the stretch and begins another.
+// ahead of the reader, and stops at an odd one until it is told what that was.
 class Interpolator {
  public:
-  enum class Reach : std::uint8_t { inside, outside, wait };
+  enum class Reach : std::uint8_t { inside, outside, wait, odd };
+
+  struct Ruling {
+    enum class Action : std::uint8_t {
+      measure,  // as the edges are
+      repair,
+      stall,  // the stretch ends, and another begins after the odd interval
+    };
+
+    Action action = Action::stall;
+    std::int64_t until = 0;  // the edges before this are proved true, if any are
+    PulseRepair repair{};
+  };
 
   // It will be asked at about every `stride` steps.
   Interpolator(const Encoder& encoder, std::int64_t backlog, double stride);
@@ -20,6 +32,11 @@ class Interpolator {
   // Moves on to `time`, which is no earlier than any before it.
   Reach seek(std::int64_t time, const Call& call);
 
+  // After `odd`: the edge before the odd interval, the first edge that may be read, and the way on.
+  [[nodiscard]] std::int64_t odd() const { return state_.next; }
+  [[nodiscard]] std::int64_t first() const;
+  void settle(const Ruling& ruling, const Call& call);
+
   // After `inside`: every time from that one to before this can be located.
   [[nodiscard]] std::int64_t limit() const { return track_.times()[top()]; }
 
@@ -29,6 +46,8 @@ class Interpolator {
 
   // The whole step of the time last sought or located.
   [[nodiscard]] std::int64_t step() const { return track_.step(state_.cursor); }
+
+  [[nodiscard]] const Bending& bending() const { return bending_; }
 
   void abandon();
   void clear();
@@ -41,6 +60,7 @@ class Interpolator {
       state_ = {
           .running = state_.running, .first = times.head(), .cursor = times.head(), .next = times.head() + 1};
     }
+    archive("true_until", state_.true_until);
     archive.require(!state_.running || (times.head() <= state_.cursor && state_.first <= state_.cursor &&
                                         state_.cursor <= times.tail() && state_.next <= times.tail() + 1));
   }
@@ -51,10 +71,11 @@ class Interpolator {
     bool running = false;
     bool closed = false;  // the stretch ends at edge next - 1
 
-    std::int64_t first = 0;   // the stretch's first edge
-    std::int64_t cursor = 0;  // the last edge known to be at or before the time sought
-    std::int64_t next = 0;    // the first interval not yet found regular
-    std::int64_t resume = 0;  // where the stretch after a closed one begins
+    std::int64_t first = 0;       // the stretch's first edge
+    std::int64_t cursor = 0;      // the last edge known to be at or before the time sought
+    std::int64_t next = 0;        // the first interval not yet found regular
+    std::int64_t resume = 0;      // where the stretch after a closed one begins
+    std::int64_t true_until = 0;  // the edges before this are known to be true
   };
 
   // In an open stretch, a repair may still change edge `next`, and a position needs the interval after it.
@@ -62,9 +83,9 @@ class Interpolator {
 
   void open(std::int64_t first);
   bool reopen();
-  bool extend(const Call& call);
+  std::optional<Reach> extend(const Call& call);
   [[nodiscard]] std::int64_t first_irregular(std::int64_t count, const Kernels& kernels) const;
-  void mend(std::int64_t end, const Call& call);
+  bool pass_plainly(std::int64_t end, const Call& call);
   void apply(const PulseRepair& repair, const Call& call);
   void locate_one(std::int64_t time, std::int64_t origin, double& whole, double& part);
 

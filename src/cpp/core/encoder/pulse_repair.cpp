@@ -10,7 +10,33 @@ namespace gearkin {
 namespace {
 
 constexpr std::int64_t kSide = RepairLimits::kSideIntervals;
-constexpr double kMostBend = 0.25;  // of the speed, from one side of a disturbance to the other
+
+// A count is a whole number, so half a step is where it becomes another. The rest is margin. At either end of
+// a run only one side tells the pace and a change of speed goes unseen, so the margin is much wider.
+constexpr double kMostMisfit = 0.35;
+constexpr double kMostLoneMisfit = 0.15;
+// An engine's crank, the least steady shaft that is measured, stays within these shares of its pace.
+constexpr double kMostBend = 0.25;  // from one side of a disturbance to the other
+constexpr double kMostScatter = 0.3;
+constexpr double kMostLoneScatter = 0.05;  // over three steps this uses up the lone misfit
+
+constexpr double kPerfectFit = 0.02;    // steps: the jitter of a good encoder, so nothing can fit better
+constexpr double kClearlyBetter = 0.6;  // share of the misfit; jitter alone rarely changes it so much
+constexpr double kBounce = 0.25;        // of a step. No shaft quadruples its speed for one interval
+constexpr double kOwnEdge = 0.2;        // of a step. An edge this near to its place is kept as true
+
+// Jitter stops short of half a step and of two, which an extra and a lost pulse make, by a margin for the
+// pace.
+constexpr double kShortestJitter = 0.55;
+constexpr double kLongestJitter = 1.6;
+
+// A stall lags by at least half a step, or no pulse would seem lost. It is likely once the shaft has made up
+// a third of that, and clear once it has made up half, beyond twice what its other side wanders.
+constexpr double kLeastStall = 0.5;
+constexpr double kLikelyCaughtUp = 1.0 / 3;
+constexpr double kClearlyCaughtUp = 0.5;
+constexpr double kWanderMargin = 2;
+constexpr double kNearlyWhole = 0.05;  // steps; a stall comes this near to a whole number once in ten
 
 // Ticks per step over a few intervals, and how far they scatter, as a share of it.
 struct StepTime {
@@ -20,10 +46,6 @@ struct StepTime {
 
   [[nodiscard]] bool within(double most) const { return intervals > 0 && ticks > 0 && scatter <= most; }
 };
-
-double distance(const Track& track, std::int64_t from_step, std::int64_t to_step) {
-  return static_cast<double>(to_step - from_step) + track.offset(to_step) - track.offset(from_step);
-}
 
 // `added` steps are supposed to come before these edges.
 StepTime step_time(const Track& track, std::int64_t from, std::int64_t to, std::int64_t added) {
@@ -40,14 +62,30 @@ StepTime step_time(const Track& track, std::int64_t from, std::int64_t to, std::
   return {to - from, ticks, ticks > 0 ? std::max(range.span() - 1, 0.0) / ticks : 0};
 }
 
-// A whole number of steps that fits between two edges. `misfit` is in steps, its uncertainty included.
-struct Bridge {
-  PulseRepair repair;
-  double misfit = std::numeric_limits<double>::infinity();
+// The pace across a disturbance, from the intervals on its two sides.
+struct Pace {
+  double ticks = 0;
+  double bend = 0;
+  double tolerance = 0;  // in steps; 0 if the sides are too unsteady to tell a count
 };
 
-Bridge bridge(const Track& track, std::int64_t from, std::int64_t to, const StepTime& before,
-              std::int64_t end, const RepairLimits& limits) {
+Pace pace_across(const Track& track, const StepTime& before, const StepTime& after) {
+  if (before.intervals >= 2 && after.intervals >= 2) {
+    const double ticks = (before.ticks + after.ticks) / 2;
+    const double bend = (after.ticks - before.ticks) / ticks;
+    const bool steady =
+        before.within(kMostScatter) && after.within(kMostScatter) && std::abs(bend) < kMostBend;
+    return {ticks, bend, steady ? kMostMisfit : 0};
+  }
+  const StepTime& only = before.intervals > after.intervals ? before : after;
+  const bool steady =
+      only.intervals >= kSide - 1 && only.within(kMostLoneScatter) && !track.graduation().has_missing();
+  return {only.ticks, 0, steady ? kMostLoneMisfit : 0};
+}
+
+// A whole number of steps that fits between two edges, if there is one.
+PulseRepair bridge(const Track& track, std::int64_t from, std::int64_t to, const StepTime& before,
+                   std::int64_t end, const RepairLimits& limits) {
   const Queue<std::int64_t>& times = track.times();
   const auto span = static_cast<double>(times[to] - times[from]);
   const std::int64_t last = std::min(to + (before.intervals >= 2 ? limits.after : kSide), end - 1);
@@ -62,36 +100,56 @@ Bridge bridge(const Track& track, std::int64_t from, std::int64_t to, const Step
       continue;
     }
     const StepTime after = step_time(track, to, last, steps - (to - from));
-    // At either end of a run only one side tells the speed, and it must tell it clearly.
-    const bool both = before.intervals >= 2 && after.intervals >= 2;
-    const StepTime& only = before.intervals > after.intervals ? before : after;
-    const double ticks = both ? (before.ticks + after.ticks) / 2 : only.ticks;
-    const double bend = both ? (after.ticks - before.ticks) / ticks : 0;
-    const bool steady = both ? before.within(0.3) && after.within(0.3) && std::abs(bend) < kMostBend
-                             : only.intervals >= 3 && only.within(0.05) && !track.graduation().has_missing();
+    const Pace pace = pace_across(track, before, after);
     const double length = distance(track, track.step(from), track.step(from) + steps);
-    const double uncertainty =
-        length * (std::max(before.scatter, after.scatter) + std::abs(bend)) / 8 + length / ticks / 4;
-    const double misfit = std::abs(span / ticks - length) + uncertainty;
-    if (steady && misfit < (both ? 0.35 : 0.15)) {
-      return {{from, to, steps, bend * length / (length + (before.intervals + after.intervals) / 2.0)},
-              misfit + after.scatter};
+    // The pace is a mean of 2 * kSide intervals, and each side's time is rounded to a tick.
+    const double unsteadiness = std::max(before.scatter, after.scatter) + std::abs(pace.bend);
+    const double uncertainty = length * unsteadiness / (2 * kSide) + length / pace.ticks / kSide;
+    if (const double misfit = std::abs(span / pace.ticks - length) + uncertainty; misfit < pace.tolerance) {
+      return {
+          .from = from,
+          .to = to,
+          .steps = steps,
+          .bend = pace.bend * length / (length + static_cast<double>(before.intervals + after.intervals) / 2),
+          .misfit = misfit + after.scatter};
     }
   }
   return {};
 }
 
-// A wheel's missing slots are known, so they are filled in even where the speed is too unsteady to prove
-// them.
-std::optional<PulseRepair> fill_missing(const Track& track, std::int64_t from, std::int64_t most) {
-  std::int64_t steps = 1;
-  while (steps < most && track.graduation().missing(track.step(from) + steps)) {
-    ++steps;
-  }
-  return steps > 1 ? std::optional(PulseRepair{from, from + 1, steps}) : std::nullopt;
+}  // namespace
+
+double distance(const Track& track, std::int64_t from_step, std::int64_t to_step) {
+  return static_cast<double>(to_step - from_step) + track.offset(to_step) - track.offset(from_step);
 }
 
-}  // namespace
+double pace_of(const Track& track, std::int64_t edge) {
+  return static_cast<double>(track.times()[edge + 1] - track.times()[edge]) / track.width(track.step(edge));
+}
+
+PulseRepair plain_span(const Track& track, std::int64_t edge) {
+  std::int64_t steps = 1;
+  while (track.graduation().missing(track.step(edge) + steps)) {
+    ++steps;
+  }
+  return {edge, edge + 1, steps};
+}
+
+bool only_fills_slots(const Track& track, const PulseRepair& repair) {
+  std::array<std::int64_t, RepairLimits{}.most_steps()> laid{};
+  const RepairedPulses pulses = lay_steps(track, repair, laid.data());
+  return repair.added() > 0 && pulses.lost + pulses.extra == 0;
+}
+
+std::optional<PulseRepair> fill_missing(const Track& track, std::int64_t odd, const RepairLimits& limits) {
+  for (const std::int64_t edge : {odd - 1, odd}) {
+    if (PulseRepair span = plain_span(track, edge); span.steps > 1) {
+      span.steps = std::min(span.steps, limits.most_steps());
+      return span;
+    }
+  }
+  return std::nullopt;
+}
 
 std::optional<PulseRepair> propose_repair(const Track& track, std::int64_t first, std::int64_t odd,
                                           std::int64_t end, const RepairLimits& limits) {
@@ -99,25 +157,21 @@ std::optional<PulseRepair> propose_repair(const Track& track, std::int64_t first
   const std::int64_t from = odd - 1;
   const StepTime before = step_time(track, std::max(first, from - kSide), from, 0);
   // A false edge may pass for the far end, so a further one is taken if it fits clearly better.
-  Bridge best;
-  for (std::int64_t to = odd + 1; to < std::min(odd + limits.edges, end) && best.misfit > 0.02; ++to) {
-    const Bridge tried = bridge(track, from, to, before, end, limits);
-    best = tried.misfit < 0.6 * best.misfit ? tried : best;
+  PulseRepair best;
+  for (std::int64_t to = odd + 1; to < std::min(odd + limits.edges, end) && best.misfit > kPerfectFit; ++to) {
+    const PulseRepair tried = bridge(track, from, to, before, end, limits);
+    best = tried.misfit < kClearlyBetter * best.misfit ? tried : best;
   }
-  if (PulseRepair& repair = best.repair; repair.steps > 0) {
-    // Two edges that all but coincide are a bounce, even if the count is right.
-    const double mean = step_time(track, from, repair.to, 0).ticks;
-    repair.jolt = repair.added() == 0;
-    for (std::int64_t edge = from; edge < repair.to; ++edge) {
-      repair.jolt = repair.jolt && step_time(track, edge, edge + 1, 0).ticks >= 0.25 * mean;
+  if (best.steps > 0) {
+    const double mean = step_time(track, from, best.to, 0).ticks;
+    best.jolt = best.added() == 0;
+    for (std::int64_t edge = from; edge < best.to; ++edge) {
+      best.jolt = best.jolt && step_time(track, edge, edge + 1, 0).ticks >= kBounce * mean;
     }
-    return repair;
+    return best;
   }
-  if (before.intervals < 2 || odd + 3 >= end) {
-    return std::nullopt;
-  }
-  const auto filled = fill_missing(track, from, limits.most_steps());
-  return filled ? filled : fill_missing(track, odd, limits.most_steps());
+  // At the ends of a run too few edges show that the wheel is where it is thought to be.
+  return before.intervals < 2 || odd + kSide > end ? std::nullopt : fill_missing(track, odd, limits);
 }
 
 RepairedPulses lay_steps(const Track& track, const PulseRepair& repair, std::int64_t* laid) {
@@ -139,7 +193,7 @@ RepairedPulses lay_steps(const Track& track, const PulseRepair& repair, std::int
     while (edge + 1 < to && miss(edge + 1) <= miss(edge)) {
       pulses.extra_time = times[edge++];
     }
-    const double tolerance = 0.2 * span / length * std::min(track.width(first_step + step), 1.0);
+    const double tolerance = kOwnEdge * span / length * std::min(track.width(first_step + step), 1.0);
     std::int64_t time = times[from] + std::llround(due);
     if (edge < to && miss(edge) <= tolerance + 1 && !track.graduation().missing(first_step + step)) {
       time = times[edge++];
@@ -169,25 +223,27 @@ Stall find_stall(const Track& track, std::int64_t first, std::int64_t from, std:
   const double before = step_time(track, from - kSide, from, 0).ticks;
   const double after = step_time(track, to, to + limits.after, added).ticks;
   const double lag = -gain(from, to, (before + after) / 2);
-  if (!(lag > 0.5 && lag <= limits.stall && std::abs(after - before) < kMostBend * std::max(before, after))) {
+  if (!(lag > kLeastStall && lag <= limits.stall &&
+        std::abs(after - before) < kMostBend * std::max(before, after))) {
     return Stall::no;
   }
-  bool caught_up = false;  // by a third of the lag
-  bool clearly = false;    // by half of it, beyond twice what the other side wanders
+  bool caught_up = false;
+  bool clearly = false;
   std::array<double, 2> wander{};
   for (std::int64_t n = 1; n <= std::min<std::int64_t>(std::llround(kCatchingUp * lag), room); ++n) {
     wander[0] = std::max(wander[0], std::abs(gain(from - n, from, before)));
     wander[1] = std::max(wander[1], std::abs(gain(to, to + n, after)));
     const std::array gains{gain(to, to + n, before), gain(from - n, from, after)};
-    caught_up = caught_up || std::max(gains[0], gains[1]) > lag / 3;
-    clearly = clearly || std::max(gains[0] - 2 * wander[0], gains[1] - 2 * wander[1]) > lag / 2;
+    caught_up = caught_up || std::max(gains[0], gains[1]) > kLikelyCaughtUp * lag;
+    clearly = clearly || std::max(gains[0] - kWanderMargin * wander[0],
+                                  gains[1] - kWanderMargin * wander[1]) > kClearlyCaughtUp * lag;
   }
   // Lost pulses make a whole number of steps, and a stall does so only by chance.
   const double miss = std::abs(distance(track, track.step(to), track.step(to) + added) - lag);
   if (clearly) {
-    return miss < 0.02 ? Stall::perhaps : Stall::yes;
+    return miss < kPerfectFit ? Stall::perhaps : Stall::yes;
   }
-  return caught_up && miss > 0.05 ? Stall::perhaps : Stall::no;
+  return caught_up && miss > kNearlyWhole ? Stall::perhaps : Stall::no;
 }
 
 bool is_jitter(const Track& track, std::int64_t first, std::int64_t odd, std::int64_t end) {
@@ -199,8 +255,8 @@ bool is_jitter(const Track& track, std::int64_t first, std::int64_t odd, std::in
   }
   const auto near = [&](std::int64_t edge) {
     const double ticks = step_time(track, edge, edge + 1, 0).ticks;
-    return ticks > 0.55 * std::max(before.ticks, after.ticks) &&
-           ticks < 1.6 * std::min(before.ticks, after.ticks);
+    return ticks > kShortestJitter * std::max(before.ticks, after.ticks) &&
+           ticks < kLongestJitter * std::min(before.ticks, after.ticks);
   };
   return near(odd - 1) && near(odd) && near(odd + 1) && !track.graduation().missing(track.step(odd + 1));
 }

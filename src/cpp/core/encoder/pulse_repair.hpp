@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <limits>
 #include <optional>
 
 #include "core/encoder/track.hpp"
@@ -31,6 +32,7 @@ struct PulseRepair {
   std::int64_t steps = 0;
   double bend = 0;    // the relative change of the interval from the first step to the last
   bool jolt = false;  // the edges are all there, but out of place
+  double misfit = std::numeric_limits<double>::infinity();  // of the count, in steps, with its uncertainty
 
   [[nodiscard]] std::int64_t added() const { return steps - (to - from); }
 };
@@ -41,6 +43,27 @@ struct RepairedPulses {
   std::int64_t lost_time = 0;  // of one of each
   std::int64_t extra_time = 0;
 };
+
+// From one step to another, in steps of the mean width.
+double distance(const Track& track, std::int64_t from_step, std::int64_t to_step);
+
+// The ticks per step of the interval after an edge.
+double pace_of(const Track& track, std::int64_t edge);
+
+// The kernels' test for regular intervals, with a tick's more room for the rounding of uneven steps.
+inline bool are_alike(double before, double after) {
+  return 2 * after <= 3 * before + 4 && 2 * before <= 3 * after + 4;
+}
+
+// The interval after an edge as the rig describes it: one step, and any slots that give no pulse.
+PulseRepair plain_span(const Track& track, std::int64_t edge);
+
+// The repair finds no pulse lost or extra: it only fills slots that give none.
+bool only_fills_slots(const Track& track, const PulseRepair& repair);
+
+// A wheel's missing slots are known, so they are filled in even where the speed is too unsteady to prove
+// them. They are sought on either side of the edge `odd`.
+std::optional<PulseRepair> fill_missing(const Track& track, std::int64_t odd, const RepairLimits& limits);
 
 // The interval after edge `odd` is irregular. The edges from `first` to before `end` may be read.
 // Returns nothing unless the count is certain. No function here changes the track.

@@ -11,7 +11,25 @@ namespace gearkin {
 namespace {
 
 constexpr std::size_t kSidePoints = 16;
-constexpr std::size_t kMostTerms = 8;
+constexpr std::size_t kCurveTerms = 4;  // the step and a parabola
+constexpr std::size_t kMostWaves = 2;
+constexpr std::size_t kMostTerms = kCurveTerms + 2 * kMostWaves;
+
+// A side is long enough to average the mesh's ripple, and has two points for each of the curve's terms.
+constexpr double kSidePitches = 1.5;
+constexpr std::size_t kLeastPoints = 2 * kCurveTerms;
+
+// A parabola follows a sine to a few per cent over this share of its period. A longer one needs its own wave,
+// which takes five samples a period to tell from noise, and four points for each of its two terms.
+constexpr double kParabolaTurns = 0.35;
+constexpr double kFastestWave = 0.2;
+constexpr std::size_t kPointsPerWave = 8;
+
+// What the curve misses is smooth, not noise: about two independent values for each pitch of the two sides.
+constexpr double kIndependentPoints = 2 * 2 * kSidePitches;
+
+// Half a step is where one count becomes the next; the rest is a margin for what the curve misses.
+constexpr double kNearZero = 0.35;
 
 struct Point {
   double place;  // by the input encoder, which a fault of the output does not move
@@ -27,7 +45,7 @@ struct Points {
 // Walks away from the disturbance in question until it has a side's worth of samples that are clear of all.
 std::size_t gather(const Lag& lag, std::span<const Disturbance> disturbances, double pitch, bool after,
                    Points& points) {
-  const auto recovery = static_cast<std::int64_t>(std::ceil(kRecoveryPitches * pitch));
+  const std::int64_t recovery = recovery_samples(pitch);
   const std::int64_t side = level_side(pitch);
   const std::int64_t stride = (side + kSidePoints - 1) / kSidePoints;
   const std::int64_t origin = disturbances[0].from;
@@ -57,30 +75,40 @@ std::size_t gather(const Lag& lag, std::span<const Disturbance> disturbances, do
 
 }  // namespace
 
-std::int64_t level_side(double pitch) { return std::max<std::int64_t>(std::llround(1.5 * pitch), 8); }
+bool Level::may_be_zero(double step) const {
+  return std::abs(change) <= std::max(kNearZero * step, kSigmas * uncertainty);
+}
+
+std::int64_t recovery_samples(double pitch) {
+  return static_cast<std::int64_t>(std::ceil(kRecoveryPitches * pitch));
+}
+
+std::int64_t level_side(double pitch) {
+  return std::max<std::int64_t>(std::llround(kSidePitches * pitch), kLeastPoints);
+}
 
 Level level_change(const Lag& lag, std::span<const Disturbance> disturbances, double pitch,
                    const Train& train) {
-  constexpr Level kUntold{0, std::numeric_limits<double>::infinity()};
   Points points;
   const std::size_t before = gather(lag, disturbances, pitch, false, points);
   const std::size_t after = gather(lag, disturbances, pitch, true, points);
-  if (before == 0 || after == 0 || points.count < 8) {
-    return kUntold;
+  if (before == 0 || after == 0 || points.count < kLeastPoints) {
+    return {};
   }
   const double length = std::abs(points.all[points.count - 1].place - points.all[before - 1].place) + 1;
 
   // A parabola follows the slow shafts' runout; a shaft that turns far within the span needs its own wave.
-  std::array<double, 2> waves{};
+  std::array<double, kMostWaves> waves{};
   std::size_t wave_count = 0;
   for (const Cycle& cycle : train.cycles) {
     const double rate = cycle.per_sample.value();
-    if (cycle.kind == Cycle::kTurn && &train.cycles[cycle.twin] == &cycle && rate * length > 0.35 &&
-        rate < 0.2 && wave_count < waves.size() && points.count >= 12 + 8 * wave_count) {
+    if (cycle.kind == Cycle::kTurn && &train.cycles[cycle.twin] == &cycle && rate * length > kParabolaTurns &&
+        rate < kFastestWave && wave_count < waves.size() &&
+        points.count >= kCurveTerms + kPointsPerWave * (wave_count + 1)) {
       waves[wave_count++] = rate;
     }
   }
-  const std::size_t terms = 4 + 2 * wave_count;
+  const std::size_t terms = kCurveTerms + 2 * wave_count;
   std::array<double, kMostTerms * kMostTerms> matrix{};
   std::array<double, kMostTerms> sums{};
   double squares = 0;
@@ -89,14 +117,14 @@ Level level_change(const Lag& lag, std::span<const Disturbance> disturbances, do
     std::array<double, kMostTerms> basis{point.after ? 1.0 : 0.0, 1, x, x * x};
     for (std::size_t wave = 0; wave < wave_count; ++wave) {
       const std::complex<double> turn = phasor(phase_of(point.place * waves[wave]));
-      basis[4 + 2 * wave] = turn.real();
-      basis[5 + 2 * wave] = turn.imag();
+      basis[kCurveTerms + 2 * wave] = turn.real();
+      basis[kCurveTerms + 2 * wave + 1] = turn.imag();
     }
     observe(basis.data(), point.lag, terms, matrix.data(), sums.data());
     squares += point.lag * point.lag;
   }
   if (!factorise(matrix.data(), terms)) {
-    return kUntold;
+    return {};
   }
   std::array<double, kMostTerms> fit = sums;
   solve(matrix.data(), terms, fit.data());
@@ -105,9 +133,17 @@ Level level_change(const Lag& lag, std::span<const Disturbance> disturbances, do
   for (std::size_t term = 0; term < terms; ++term) {
     squares -= fit[term] * sums[term];
   }
-  // What the curve misses is smooth, not noise, so the points count as about six independent ones.
   const double variance = std::max(squares, 0.0) / static_cast<double>(points.count - terms);
-  return {fit[0], std::sqrt(variance * leverage[0] * static_cast<double>(points.count) / 6)};
+  return {fit[0], std::sqrt(variance * leverage[0] * static_cast<double>(points.count) / kIndependentPoints)};
+}
+
+Level lasting_change(const Lag& lag, std::span<Disturbance> disturbances, double pitch, const Train& train) {
+  const Disturbance place = disturbances[0];
+  disturbances[0] = {place.from - recovery_samples(pitch), place.to + recovery_samples(pitch)};
+  const Level level =
+      disturbances[0].from < lag.first ? Level{} : level_change(lag, disturbances, pitch, train);
+  disturbances[0] = place;
+  return level;
 }
 
 }  // namespace gearkin

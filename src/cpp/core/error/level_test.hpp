@@ -28,10 +28,19 @@ struct Disturbance {
   std::int64_t steps = 0;
 };
 
+// A level within so many standard errors of zero may be zero. A right count is then doubted 3 times in 1000.
+inline constexpr double kSigmas = 3;
+
 struct Level {
-  double change = 0;       // in output steps
-  double uncertainty = 0;  // its standard error; infinite if a side has too few samples
+  double change = 0;               // in output steps
+  double uncertainty = kInfinity;  // its standard error; infinite if a side has too few samples
+
+  // No whole number of steps of this size is proved. That is so of any level that cannot be told.
+  [[nodiscard]] bool may_be_zero(double step) const;
 };
+
+// In how many samples the error returns after a defect of this tooth pitch.
+std::int64_t recovery_samples(double pitch);
 
 // How many samples a level test reads on either side of the recovery.
 std::int64_t level_side(double pitch);
@@ -40,5 +49,9 @@ std::int64_t level_side(double pitch);
 // to both sides, with a step between them. disturbances[0] is the place in question.
 Level level_change(const Lag& lag, std::span<const Disturbance> disturbances, double pitch,
                    const Train& train);
+
+// The same from before such a defect could have begun, for one that builds up gradually and ends in a jump.
+// Across so wide a gap it is less sure. This is the proof of a miscount on either channel.
+Level lasting_change(const Lag& lag, std::span<Disturbance> disturbances, double pitch, const Train& train);
 
 }  // namespace gearkin

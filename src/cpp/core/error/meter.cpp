@@ -5,17 +5,37 @@
 
 namespace gearkin {
 
+namespace {
+
+constexpr std::int64_t kLeastGuard = 4;  // samples, for encoders with fewer to a tooth pitch
+constexpr double kStopping = 2;          // a shaft at under half its mean speed is taken to be stopping
+
+// How far the error may move across a stall, in input steps: well under the whole step of a miscount. The
+// load comes off at a standstill, which moves it more.
+constexpr double kMostShift = 0.15;
+constexpr double kMostShiftAtRest = 0.4;
+// The error's own wander is added: so many quartile ranges of its last steps, which is four standard errors.
+constexpr double kWanderRanges = 3;
+constexpr std::size_t kWanderSamples = 8;
+
+}  // namespace
+
 Meter::Meter(const Train& train, std::int64_t history)
     : train_(&train),
       input_(train.rig.encoders[kInput], train.rig.max_backlog, train.nominal),
       output_(train.rig.encoders[kOutput], kOutput, train.rig.max_backlog),
-      guard_(train.reversible ? std::max<std::int64_t>(std::llround(train.coarsest_pitch), 4) : 0),
-      line_(train, history + guard_) {}
+      guard_(train.reversible ? std::max<std::int64_t>(std::llround(train.coarsest_pitch), kLeastGuard) : 0),
+      line_(train, history + guard_),
+      input_repair_(train),
+      excerpts_(kExcerptPieces, kExcerptLength / 2,
+                std::max<std::int64_t>(std::llround(1 / train.nominal), 1)) {}
 
 void Meter::clear() {
   input_.clear();
   output_.clear();
   line_.clear();
+  index_checks_ = {};
+  excerpts_.clear();
   state_ = {};
 }
 
@@ -38,17 +58,47 @@ bool Meter::next_output_edge(const Call& call) {
   return true;
 }
 
+// Moves the input on to `time`, which is the output's next edge or else a time before which it has none.
+// If it must wait, it says for which channel.
+std::pair<Interpolator::Reach, Side> Meter::seek(std::int64_t time, bool at_edge, const Call& call) {
+  using Reach = Interpolator::Reach;
+  Reach reach = input_.seek(time, call);
+  for (; reach == Reach::odd; reach = input_.seek(time, call)) {
+    const InputRepair::Witness witness{.past = follows() ? &line_ : nullptr,
+                                       .output = at_edge ? &output_ : nullptr,
+                                       .horizon = at_edge ? std::max(time, output_.channel().horizon) : time};
+    if (!input_repair_.has_input(input_, call.last)) {
+      return {Reach::wait, kInput};
+    }
+    if (!input_repair_.has_output(input_, witness, call.last)) {
+      return {Reach::wait, kOutput};
+    }
+    const Interpolator::Ruling ruling = input_repair_.rule(input_, witness);
+    if (ruling.action == Interpolator::Ruling::Action::repair) {
+      const Queue<std::int64_t>& times = input_.track().times();
+      const std::int64_t lost = ruling.repair.added();
+      line_.bridge({times[ruling.repair.from], times[ruling.repair.to]}, lost,
+                   static_cast<double>(lost) / train_->nominal);
+    }
+    input_.settle(ruling, call);
+  }
+  return {reach, kInput};
+}
+
+bool Meter::follows() const {
+  return state_.running && input_.track().interruption() == Interruption::none &&
+         output_.interruption() == Interruption::none;
+}
+
 Side Meter::measure(SampleSink& sink, const Call& call) {
   Queue<std::int64_t>& edges = output_.times();
   while (next_output_edge(call)) {
     const std::int64_t time = edges.front();
-    const Interpolator::Reach reach = input_.seek(time, call);
+    const auto [reach, awaited] = seek(time, true, call);
     if (reach == Interpolator::Reach::wait) {
-      return kInput;
+      return awaited;
     }
-    const bool follows = state_.running && input_.track().interruption() == Interruption::none &&
-                         output_.interruption() == Interruption::none;
-    if (reach == Interpolator::Reach::outside || !(follows || begin_run(time, sink, call))) {
+    if (reach == Interpolator::Reach::outside || !(follows() || begin_run(time, sink, call))) {
       output_.pass_missing(edges.head());
       output_.note(Interruption::skip);
       edges.pop();
@@ -66,29 +116,30 @@ Side Meter::measure(SampleSink& sink, const Call& call) {
   // Input edges from before the output's next need not wait for it.
   const std::int64_t horizon = edges.empty() ? output_.channel().horizon : edges.front();
   if (horizon != Channel::kNever) {
-    input_.seek(horizon, call);
+    seek(horizon, false, call);
   }
   return kOutput;
 }
 
 void Meter::drain(SampleSink& sink, const Call& call) {
   measure(sink, call);
-  input_.seek(std::numeric_limits<std::int64_t>::max(), call);
+  seek(std::numeric_limits<std::int64_t>::max(), false, call);
   end_run(Interruption::lost, sink, call);
   for (const Side side : kSides) {
     abandon(side);
   }
+  line_.forget_bridges();  // the clock may start again
 }
 
 // The first index pulse that falls between two samples, in the encoder's turns forward from the origin.
-double Meter::index_among(Side side, const SampleBlock& block) {
+double Meter::index_among(Side side, const SampleBlock& block, const Call& call) {
   Queue<IndexPulse>& pulses = track(side).channel().indexes;
   const std::int64_t* const first = block.time - (block.opens_run ? 0 : 1);
   const std::int64_t* const end = block.time + block.count;
   double turns = kUnknown;
   for (; !pulses.empty() && pulses.front().time <= end[-1]; pulses.pop()) {
     const std::int64_t time = pulses.front().time;
-    if (!std::isnan(turns) || time <= *first) {
+    if (time <= *first) {
       continue;
     }
     const std::int64_t after = std::lower_bound(first, end, time) - block.time;
@@ -97,24 +148,43 @@ double Meter::index_among(Side side, const SampleBlock& block) {
     const double error = block.error[after] - back * (block.error[after] - block.error[after - 1]);
     const double samples =
         static_cast<double>(block.position + after) - back - (side == kInput ? error / train_->nominal : 0);
-    turns = (block.flank == kForward ? 1 : -1) * samples * train_->cycle_of(side).per_sample.value();
+    const double place =
+        (block.flank == kForward ? 1 : -1) * samples * train_->cycle_of(side).per_sample.value();
+    index_checks_[side].take(pulses.front(), place, side, train_->rig.encoders[side], call);
+    turns = std::isnan(turns) ? place : turns;
   }
   return turns;
 }
 
+void Meter::hand_over(std::int64_t from, std::int64_t end, bool closes, SampleSink& sink, const Call& call) {
+  if (end == from && state_.fresh) {
+    return;
+  }
+  SampleBlock block = line_.block(from, end);
+  block.history = std::clamp<std::int64_t>(from - state_.opened, 0, block.history);
+  block.flank = state_.flank;
+  block.opens_run = std::exchange(state_.fresh, closes);
+  block.closes_run = closes;
+  if (block.count > 0) {
+    block.index_turns = {index_among(kInput, block, call), index_among(kOutput, block, call)};
+    excerpts_.take(block.count,
+                   [&](std::int64_t k) { return TimedError{block.time[k], block.error[k], block.part[k]}; });
+  }
+  sink.take(block, call);
+  state_.next = end;
+}
+
 void Meter::pass_on(bool ends, std::int64_t trim, SampleSink& sink, const Call& call) {
-  const std::int64_t end = line_.mend(ends, output_, call) - trim;
-  const std::int64_t from = std::max(state_.next, line_.first());
-  if (end > from || !state_.fresh) {
-    SampleBlock block = line_.block(from, std::max(end, from));
-    block.flank = state_.flank;
-    block.opens_run = std::exchange(state_.fresh, false);
-    block.closes_run = ends;
-    if (block.count > 0) {
-      block.index_turns = {index_among(kInput, block), index_among(kOutput, block)};
+  const std::int64_t mended = line_.mend(ends, output_, call) - trim;
+  for (;;) {
+    const std::int64_t from = std::max(state_.next, line_.first());
+    const std::int64_t end = std::max(mended, from);
+    const auto [hole, resume] = line_.made_up(from, end);
+    hand_over(from, hole, ends || hole < end, sink, call);
+    if (hole == end) {
+      break;
     }
-    sink.take(block, call);
-    state_.next = from + block.count;
+    state_.next = state_.opened = resume;
   }
   line_.release(std::min(state_.next, line_.end()));
 }
@@ -141,14 +211,15 @@ bool Meter::was_stopping(const SampleSink& sink) const {
   }
   // By the input's travel, since the output's last interval may be long for lack of pulses.
   const double travel = 1 - (line_.error()[last] - line_.error()[last - 1]) / train_->nominal;
-  return static_cast<double>(times[last] - times[last - 1]) > 2 * travel * sink.mean_ticks_per_sample();
+  return static_cast<double>(times[last] - times[last - 1]) >
+         kStopping * travel * sink.mean_ticks_per_sample();
 }
 
 // Whether the error goes on from where the last run left it, as it does unless pulses went astray.
 bool Meter::keeps_level(double error, std::int64_t position, bool stopping) const {
   const Queue<double>& errors = line_.error();
   const std::int64_t last = line_.end() - 1;
-  std::array<double, 8> steps{};
+  std::array<double, kWanderSamples> steps{};
   const std::int64_t count = std::min(std::ssize(steps), last - std::max(line_.first(), errors.head()));
   for (std::int64_t k = 0; k < count; ++k) {
     steps[k] = errors[last - k] - errors[last - k - 1];
@@ -157,7 +228,8 @@ bool Meter::keeps_level(double error, std::int64_t position, bool stopping) cons
   const auto away = static_cast<double>(position - line_.position(last));
   const double slope = count > 0 ? steps[count / 2] : 0;
   const double scatter = count > 0 ? steps[count * 3 / 4] - steps[count / 4] : 0;
-  const double allowed = (stopping ? 0.4 : 0.15) + 3 * scatter * std::min(away, 8.0);
+  const double allowed = (stopping ? kMostShiftAtRest : kMostShift) +
+                         kWanderRanges * scatter * std::min<double>(away, kWanderSamples);
   return std::abs(error - errors[last] - slope * away) <= allowed;
 }
 
@@ -189,11 +261,13 @@ bool Meter::begin_run(std::int64_t time, SampleSink& sink, const Call& call) {
   const double own_error = train.nominal * output_.offset(step) - part;
   if (!fresh && was_running && interruption == Interruption::stall) {
     const SampleLine::Origin origin = origin_on(flank);
-    const Fraction::Product ideal = train.steps_per_sample.times(step - origin.output_step);
-    const auto steps =
-        static_cast<double>(wrapped_difference(ideal.whole, input_.step() - origin.input_step));
-    const bool stopping = was_stopping(sink);
-    fresh = !keeps_level(steps + ideal.rest + own_error - origin.error, step - origin.output_step, stopping);
+    // A run of one sample has no speed of its own, so the way from it to here stands in.
+    const auto away = static_cast<double>(step - line_.output_step(line_.end() - 1));
+    const bool stopping = line_.times().size() == 1 ? static_cast<double>(time - line_.times().back()) >
+                                                          kStopping * away * sink.mean_ticks_per_sample()
+                                                    : was_stopping(sink);
+    fresh = !keeps_level(origin.error_of(train, step, input_.step(), own_error), step - origin.output_step,
+                         stopping);
     const bool tabled = input.graduation().has_table() || output_.graduation().has_table();
     if (fresh && (tabled || !(slight || stopping))) {
       call.journal.add(Fault{kInput, FaultKind::uncertain, call.clock.seconds(time), -1});
@@ -208,6 +282,10 @@ bool Meter::begin_run(std::int64_t time, SampleSink& sink, const Call& call) {
   state_.flank = fresh ? kForward : flank;
   state_.next = interruption == Interruption::turn && !fresh ? guard_ : 0;
   state_.fresh = true;
+  state_.opened = 0;
+  if (fresh || interruption == Interruption::turn) {
+    index_checks_ = {};
+  }
   line_.begin(origin_on(state_.flank), step);
   input.clear_interruption();
   output_.clear_interruption();

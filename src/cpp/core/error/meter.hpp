@@ -1,7 +1,9 @@
 #pragma once
 
 #include "core/encoder/interpolator.hpp"
-#include "core/error/sample_line.hpp"
+#include "core/error/index_check.hpp"
+#include "core/error/input_repair.hpp"
+#include "core/model/excerpts.hpp"
 
 namespace gearkin {
 
@@ -16,6 +18,9 @@ class Meter {
   [[nodiscard]] Track& track(Side side) { return side == kInput ? input_.track() : output_; }
   [[nodiscard]] const Track& track(Side side) const { return side == kInput ? input_.track() : output_; }
 
+  [[nodiscard]] const Excerpts<TimedError>& excerpts() const { return excerpts_; }
+  [[nodiscard]] const Bending& bending() const { return input_.bending(); }
+
   // Measures as far as the edges allow. Returns the channel that it waits for.
   Side measure(SampleSink& sink, const Call& call);
 
@@ -29,7 +34,8 @@ class Meter {
   void visit(auto& archive) {
     archive("input", input_, "output", output_, "line", line_, "reading", state_.reading, "running",
             state_.running, "anchored", state_.anchored, "forward", state_.forward, "origin", state_.origin,
-            "flank", state_.flank, "next", state_.next, "fresh", state_.fresh);
+            "flank", state_.flank, "next", state_.next, "fresh", state_.fresh, "opened", state_.opened,
+            "index_checks", index_checks_, "excerpts", excerpts_);
     archive.require(state_.flank <= kReverse);
   }
 
@@ -41,15 +47,19 @@ class Meter {
     std::array<std::int32_t, 2> forward{1, 1};  // each encoder's direction on the forward flank
     SampleLine::Origin origin;
     Flank flank = kForward;
-    std::int64_t next = 0;  // the run's first sample that the sink has not had
-    bool fresh = true;      // it has had none of them
+    std::int64_t next = 0;    // the run's first sample that the sink has not had
+    bool fresh = true;        // it has had none of them, or none since a long repair
+    std::int64_t opened = 0;  // the first sample after the latest such repair
   };
 
   bool next_output_edge(const Call& call);
+  std::pair<Interpolator::Reach, Side> seek(std::int64_t time, bool at_edge, const Call& call);
+  [[nodiscard]] bool follows() const;
   bool begin_run(std::int64_t time, SampleSink& sink, const Call& call);
   [[nodiscard]] bool keeps_level(double error, std::int64_t position, bool stopping) const;
   [[nodiscard]] bool was_stopping(const SampleSink& sink) const;
-  double index_among(Side side, const SampleBlock& block);
+  double index_among(Side side, const SampleBlock& block, const Call& call);
+  void hand_over(std::int64_t from, std::int64_t end, bool closes, SampleSink& sink, const Call& call);
   [[nodiscard]] SampleLine::Origin origin_on(Flank flank) const;
   void pass_on(bool ends, std::int64_t trim, SampleSink& sink, const Call& call);
   void end_run(Interruption interruption, SampleSink& sink, const Call& call);
@@ -59,6 +69,9 @@ class Meter {
   Track output_;
   std::int64_t guard_;  // samples left out on either side of a reversal, where the flanks are not yet loaded
   SampleLine line_;
+  InputRepair input_repair_;
+  std::array<IndexCheck, 2> index_checks_;
+  Excerpts<TimedError> excerpts_;  // at about one sample for each input step, or each sample
   State state_;
 };
 

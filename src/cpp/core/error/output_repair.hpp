@@ -46,7 +46,7 @@ std::int64_t repair_look_ahead(const Train& train);
 
 // The lag jumps on the way to the sample `odd`. `starts` and `ends` say whether the lag's bounds are the
 // run's.
-OutputRepair plan_output_repair(const Lag& lag, std::int64_t odd, bool starts, bool ends, const Train& train,
-                                LastDefect& last_defect);
+OutputRepair plan_output_repair(const Lag& lag, const Queue<std::int64_t>& times, std::int64_t odd,
+                                bool starts, bool ends, const Train& train, LastDefect& last_defect);
 
 }  // namespace gearkin

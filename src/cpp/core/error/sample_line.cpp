@@ -7,6 +7,10 @@ namespace gearkin {
 
 namespace {
 
+// A straight line stands in for this many lost pulses, which keeps a noisy channel in one piece. Over more,
+// or over half a pitch, it would cut across the teeth's own error, and the cut could pass for a defect.
+constexpr std::int64_t kMostBridged = 3;
+
 // The samples from a repair's first to its last, while they are being changed.
 class Patch {
  public:
@@ -100,6 +104,7 @@ SampleLine::SampleLine(const Train& train, std::int64_t history)
 
 void SampleLine::clear() {
   begin({}, 0);
+  bridges_.clear();
   state_ = {};
 }
 
@@ -150,15 +155,14 @@ void SampleLine::evaluate(std::int64_t from, const Track& output, const Call& ca
   }
   if (output.graduation().uneven()) {
     for (std::int64_t sample = from; sample < end(); ++sample) {
-      error_[sample] += nominal * output.offset(position(sample) + state_.origin.output_step);
+      error_[sample] += nominal * output.offset(output_step(sample));
     }
   }
 }
 
 std::int64_t SampleLine::missing_before(std::int64_t sample, const Track& output) const {
   std::int64_t count = 0;
-  while (count < OutputRepair::kMostSteps &&
-         output.graduation().missing(position(sample + count) + state_.origin.output_step)) {
+  while (count < OutputRepair::kMostSteps && output.graduation().missing(output_step(sample + count))) {
     ++count;
   }
   return count;
@@ -183,8 +187,8 @@ std::int64_t SampleLine::mend(bool ends, Track& output, const Call& call) {
       if (!ends && end() < reach) {
         break;
       }
-      const OutputRepair planned =
-          plan_output_repair(lag, odd, lag.first == state_.first, end() < reach, *train_, state_.last_defect);
+      const OutputRepair planned = plan_output_repair(lag, times_, odd, lag.first == state_.first,
+                                                      end() < reach, *train_, state_.last_defect);
       repair = missing > 0 && planned.action == Action::keep ? repair : planned;
     }
     if (repair.action == Action::give_up) {
@@ -206,7 +210,7 @@ std::int64_t SampleLine::mend(bool ends, Track& output, const Call& call) {
 }
 
 void SampleLine::apply(const OutputRepair& repair, Track& output, const Call& call) {
-  const std::int64_t first_step = position(repair.from) + state_.origin.output_step;
+  const std::int64_t first_step = output_step(repair.from);
   Patch seen(train_->nominal);
   for (std::int64_t sample = repair.from; sample <= repair.to; ++sample) {
     seen.push({times_[sample], whole_[sample], part_[sample]});
@@ -225,6 +229,7 @@ void SampleLine::apply(const OutputRepair& repair, Track& output, const Call& ca
   }
 
   if (lost > 0) {
+    bridge({times_[repair.from], times_[repair.to]}, lost, static_cast<double>(lost));
     call.journal.add(Fault{kOutput, FaultKind::lost, call.clock.seconds(jump_time), lost});
   }
   if (const std::int64_t extra = repair.extra - std::min<std::int64_t>(lost, 0); extra > 0) {
@@ -248,6 +253,38 @@ void SampleLine::apply(const OutputRepair& repair, Track& output, const Call& ca
   }
   output.add_steps(added);
   evaluate(repair.from + 1, output, call);
+}
+
+void SampleLine::bridge(const Bridge& times, std::int64_t lost, double steps) {
+  if (lost > kMostBridged || 2 * steps > train_->finest_pitch) {
+    bridges_.push(times);
+  }
+}
+
+std::pair<std::int64_t, std::int64_t> SampleLine::made_up(std::int64_t from, std::int64_t end) {
+  while (from < end && !bridges_.empty() && bridges_.front().to <= times_[from]) {
+    bridges_.pop();
+  }
+  std::pair found(end, end);
+  for (const Bridge& bridge : bridges_) {
+    const std::int64_t* const first = std::upper_bound(times_.at(from), times_.at(end), bridge.from);
+    const std::int64_t* const last = std::lower_bound(first, std::as_const(times_).at(end), bridge.to);
+    if (first < last) {
+      found = std::min(found, std::pair<std::int64_t, std::int64_t>(from + (first - times_.at(from)),
+                                                                    from + (last - times_.at(from))));
+    }
+  }
+  return found;
+}
+
+double SampleLine::error_of(std::int64_t step, const Track& output, std::int64_t whole, double part) const {
+  return state_.origin.error_of(*train_, step, whole, train_->nominal * output.offset(step) - part);
+}
+
+double SampleLine::Origin::error_of(const Train& train, std::int64_t output, std::int64_t input,
+                                    double rest) const {
+  const Fraction::Product ideal = train.steps_per_sample.times(output - output_step);
+  return static_cast<double>(wrapped_difference(ideal.whole, input - input_step)) + ideal.rest + rest - error;
 }
 
 SampleBlock SampleLine::block(std::int64_t from, std::int64_t end) const {

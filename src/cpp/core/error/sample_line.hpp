@@ -1,5 +1,7 @@
 #pragma once
 
+#include <utility>
+
 #include "core/encoder/interpolator.hpp"
 #include "core/error/output_repair.hpp"
 #include "core/model/samples.hpp"
@@ -18,9 +20,21 @@ class SampleLine {
     std::int64_t output_step = 0;
     double error = 0;
 
+    // With the encoders at these whole steps, and `rest` input steps more.
+    [[nodiscard]] double error_of(const Train& train, std::int64_t output, std::int64_t input,
+                                  double rest) const;
+
     void visit(auto& archive) {
       archive("input_step", input_step, "output_step", output_step, "error", error);
     }
+  };
+
+  // The times between which samples rest on pulses that were put back.
+  struct Bridge {
+    std::int64_t from = 0;
+    std::int64_t to = 0;
+
+    void visit(auto& archive) { archive("from", from, "to", to); }
   };
 
   SampleLine(const Train& train, std::int64_t history);
@@ -35,6 +49,19 @@ class SampleLine {
   // Decides every jump that can be decided. Returns the sample before which nothing will change any more.
   std::int64_t mend(bool ends, Track& output, const Call& call);
 
+  // Notes a repair of either channel, of `lost` pulses that stand for so many output `steps`. If it is long,
+  // its samples are no measurement.
+  void bridge(const Bridge& times, std::int64_t lost, double steps);
+  void forget_bridges() { bridges_.clear(); }
+
+  // The first samples from `from` to before `end` that a long repair has made up, as their own from and end.
+  // Both are `end` if there are none.
+  std::pair<std::int64_t, std::int64_t> made_up(std::int64_t from, std::int64_t end);
+
+  // The error of a sample at the output's `step`, with the input at `whole` + `part`.
+  [[nodiscard]] double error_of(std::int64_t step, const Track& output, std::int64_t whole,
+                                double part) const;
+
   // Nothing before `sample` is needed any more, but for the history.
   void release(std::int64_t sample);
 
@@ -45,6 +72,9 @@ class SampleLine {
   [[nodiscard]] std::int64_t first() const { return state_.first; }
   [[nodiscard]] std::int64_t end() const { return error_.tail(); }
   [[nodiscard]] std::int64_t position(std::int64_t sample) const { return sample + state_.position; }
+  [[nodiscard]] std::int64_t output_step(std::int64_t sample) const {
+    return position(sample) + state_.origin.output_step;
+  }
   [[nodiscard]] const Queue<std::int64_t>& times() const { return times_; }
   [[nodiscard]] const Queue<double>& error() const { return error_; }
 
@@ -52,7 +82,8 @@ class SampleLine {
 
   void visit(auto& archive) {
     archive("times", times_, "whole", whole_, "part", part_, "error", error_, "origin", state_.origin,
-            "position", state_.position, "first", state_.first, "checked", state_.checked);
+            "position", state_.position, "first", state_.first, "checked", state_.checked, "bridges",
+            bridges_);
     archive.in_flight("last_defect", state_.last_defect);
     archive.require(times_.tail() == end() && whole_.tail() == end() && part_.tail() == end() &&
                     state_.checked <= end() + 1 && error_.head() <= state_.checked);
@@ -79,6 +110,7 @@ class SampleLine {
   Queue<double> whole_;  // the input's position: whole steps from the origin,
   Queue<double> part_;   // and the rest
   Queue<double> error_;  // in input steps
+  Queue<Bridge> bridges_{256};
   State state_;
   std::int64_t anchor_ = 0;  // the latest one used, and its ideal input position
   Fraction::Product anchor_ideal_{0, 0};

@@ -8,6 +8,7 @@
 #include "core/judge/backlash.hpp"
 #include "core/judge/cautions.hpp"
 #include "core/judge/defects.hpp"
+#include "core/judge/encoder_faults.hpp"
 #include "core/judge/limits.hpp"
 #include "core/judge/ratio.hpp"
 #include "core/judge/signal_warnings.hpp"
@@ -241,6 +242,9 @@ Result conclude(const Evidence& evidence) {
   add_journal(result, evidence);
   add_signal_warnings(result, evidence);
   const bool short_reverse = study(result, evidence);
+  if (add_encoder_faults(result, evidence)) {
+    withdraw_findings(result);
+  }
   check_limits(result, short_reverse, evidence.train);
   add_unexplained_warnings(result, evidence.train);
   std::stable_partition(result.warnings.begin(), result.warnings.end(),

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "core/accumulate/recorder.hpp"
+#include "core/model/excerpts.hpp"
 
 namespace gearkin {
 
@@ -18,6 +19,9 @@ struct Evidence {
   std::array<Tally, 2> tallies{};
   std::array<bool, 2> unaligned{};
   std::array<double, 2> latest_s{};
+  const std::array<EdgeExcerpts, 2>* edges = nullptr;  // null where the front end has no edges
+  const Excerpts<TimedError>* samples = nullptr;
+  Bending bending{};  // of the input's interpolation
 };
 
 }  // namespace gearkin

@@ -59,6 +59,35 @@ void check_index(Result& result, const Evidence& evidence, Side side) {
   }
 }
 
+void check_slip(Result& result, const Evidence& evidence, Side side) {
+  if (const std::int64_t slipped = evidence.journal.channel(side).slipped; slipped > 0) {
+    result.warnings.push_back(
+        {"unsteady",
+         text("The ", name_of(side), " shaft slipped against the ", name_of(other(side)), " by ", slipped,
+              " of its pulses. None was lost or extra, for the count between its index pulses is "
+              "right. Look for a belt that skips or a coupling that slips.")});
+  }
+}
+
+void check_step(Result& result, const Evidence& evidence) {
+  const std::int64_t count =
+      evidence.journal.channel(kInput).uncertain + evidence.journal.channel(kOutput).uncertain;
+  if (count == 0) {
+    return;
+  }
+  const std::string found =
+      text("The two channels fell out of step ", count == 1 ? "once" : text(count, " times"));
+  const bool counted = std::ranges::all_of(
+      evidence.tallies, [](const Tally& tally) { return tally.index_turns > 0 && tally.odd_turns == 0; });
+  result.warnings.push_back(
+      counted
+          ? Warning{"unsteady", found + ", though the counts between the index pulses are right. Look for a "
+                                        "belt that skips or a coupling that slips."}
+          : Warning{"signal_uncertain",
+                    found + ", by a number of pulses that cannot be told. Check the cables, declare "
+                            "overflows of the card as gaps, and look for a belt or a coupling that slips."});
+}
+
 void check_repairs(Result& result, const Evidence& evidence, Side side) {
   const ChannelHealth& health = result.signal[side];
   const std::int64_t repairs = health.lost + health.extra;
@@ -95,17 +124,10 @@ void add_signal_warnings(Result& result, const Evidence& evidence) {
   for (const Side side : kSides) {
     check_silence(result, evidence, side);
     check_index(result, evidence, side);
+    check_slip(result, evidence, side);
     check_repairs(result, evidence, side);
   }
-  const std::int64_t count =
-      evidence.journal.channel(kInput).uncertain + evidence.journal.channel(kOutput).uncertain;
-  if (count > 0) {
-    result.warnings.push_back(
-        {"signal_uncertain",
-         text("The two channels fell out of step ", count == 1 ? "once" : text(count, " times"),
-              ", by a number of pulses that cannot be "
-              "told. Check the cables, and declare overflows of the card as gaps.")});
-  }
+  check_step(result, evidence);
   const std::int64_t left_out = evidence.recorder.totals().samples - evidence.recorder.longest().samples();
   if (left_out * 100 > evidence.recorder.longest().samples()) {
     result.warnings.push_back(

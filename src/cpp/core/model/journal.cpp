@@ -2,6 +2,14 @@
 
 namespace gearkin {
 
+namespace {
+
+bool is_repair_within(const Fault& fault, double from_s, double to_s) {
+  return fault.kind <= FaultKind::extra && fault.time_s >= from_s && fault.time_s <= to_s;
+}
+
+}  // namespace
+
 const char* name_of(FaultKind kind) {
   constexpr std::array kNames{"lost", "extra", "gap", "uncertain"};
   return kNames.at(static_cast<std::size_t>(kind));
@@ -46,6 +54,38 @@ void Journal::add(const Fault& fault) {
 void Journal::add_overflow(Side side) {
   ++channels_[side].overflows;
   news_.overflowed[side] = true;
+}
+
+std::optional<std::int64_t> Journal::repaired(Side side, double from_s, double to_s) const {
+  const Queue<Fault>& faults = faults_[side];
+  if (faults.room() == 0 && !(faults.back().time_s > to_s)) {
+    return std::nullopt;
+  }
+  std::int64_t pulses = 0;
+  for (const Fault& fault : faults) {
+    if (is_repair_within(fault, from_s, to_s)) {
+      pulses += fault.kind == FaultKind::lost ? fault.pulses : -fault.pulses;
+    }
+  }
+  return pulses;
+}
+
+void Journal::retract(Side side, double from_s, double to_s, std::int64_t pulses) {
+  Channel& channel = channels_[side];
+
+  channel.slipped += std::abs(pulses);
+  Queue<Fault>& faults = faults_[side];
+  for (std::int64_t index = faults.head(); index < faults.tail(); ++index) {
+    if (Fault& fault = faults[index]; is_repair_within(fault, from_s, to_s)) {
+      (fault.kind == FaultKind::lost ? channel.lost : channel.extra) -= fault.pulses;
+      pulses -= fault.kind == FaultKind::lost ? fault.pulses : -fault.pulses;
+      fault.kind = FaultKind::uncertain;
+      fault.pulses = -1;
+    }
+  }
+  // What is left was not listed.
+  std::int64_t& count = pulses > 0 ? channel.lost : channel.extra;
+  count -= std::min(std::abs(pulses), count);
 }
 
 void Journal::clear_news() {

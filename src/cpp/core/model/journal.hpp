@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <optional>
 
 #include "core/base/queue.hpp"
 #include "core/model/rig.hpp"
@@ -60,9 +61,11 @@ class Journal {
     std::int64_t gaps = 0;
     std::int64_t uncertain = 0;
     std::int64_t overflows = 0;  // times that this channel's backlog was full
+    std::int64_t slipped = 0;    // pulses that were repaired, but that the index shows were never astray
 
     void visit(auto& archive) {
-      archive("lost", lost, "extra", extra, "gaps", gaps, "uncertain", uncertain, "overflows", overflows);
+      archive("lost", lost, "extra", extra, "gaps", gaps, "uncertain", uncertain, "overflows", overflows,
+              "slipped", slipped);
     }
   };
 
@@ -85,6 +88,10 @@ class Journal {
   void add(const Fault& fault);
   void add_samples(std::int64_t count) { news_.samples += count; }
   void add_overflow(Side side);
+  // Pulses lost less pulses extra between two times. Nothing if the list of faults was full by then.
+  [[nodiscard]] std::optional<std::int64_t> repaired(Side side, double from_s, double to_s) const;
+  // Takes back the repairs between two times, which came to `pulses`: the shaft itself moved by as much.
+  void retract(Side side, double from_s, double to_s, std::int64_t pulses);
   void clear_news();
   void clear();
 
