@@ -274,7 +274,8 @@ def test_a_short_swing_long_before_the_window_is_no_pass(long):
 def test_two_runouts_may_beat(teeth, turns):
     rig = replace(RIG, meshes=[gk.Mesh(teeth, teeth + 1, 1.5)])
     result = gk.analyze(rig, *run([simulate.Runout("z1", 30), simulate.Runout("z2", 30)], rig, turns=turns))
-    assert (result.verdict, codes(result)) == ("pass", [])
+    # So many teeth overlap enough to hide a missing one.
+    assert (result.verdict, codes(result)) == ("pass", ["unmeasured"])
     assert result.error.total_composite_um * np.cos(np.radians(20)) == pytest.approx(120, rel=0.02)
 
 
@@ -309,6 +310,6 @@ def test_the_skewed_case_gets_its_delay(shared):
 
 def test_the_cases_that_pass(shared):
     sound, drifting, beating = (shared_case(shared, name) for name in ("sound", "two-clocks", "beating"))
-    assert (codes(sound), codes(drifting), codes(beating)) == ([], ["drift"], [])
+    assert (codes(sound), codes(drifting), codes(beating)) == ([], ["drift"], ["unmeasured"])
     assert (sound.verdict, beating.verdict) == ("pass", "pass")
     assert_as_sound(drifting, sound, 0.15)

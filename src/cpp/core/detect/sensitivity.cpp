@@ -134,8 +134,7 @@ Sensitivity sensitivity_of(const Gear& gear, const ToothTest& test, const Train&
     return nicks.find(half_width, cap, turn.least_bump);
   });
   // The tips of the two neighbours each make half a parabola, and those meet in a cusp. The neighbours' own
-  // errors can make it as
-  // shallow as still counts as broken.
+  // errors can make it as shallow as still counts as broken.
   const double lag = kBrokenShare * gear.missing_lag_rad / train.rad_per_step;
   const auto half_width = [&](std::size_t /*trial*/) { return gear.missing_pitches * pitch / 2; };
   const auto cusp = [&](double away) { return lag * (1 - away) * (1 - away); };

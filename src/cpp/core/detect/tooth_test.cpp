@@ -14,7 +14,7 @@ constexpr double kKindsOfAlarm = 3;
 
 // A nick is a cap in the error itself, and not only a tooth that lacks the dip of the mean tooth. And the
 // flanks set its curvature: near the root that is a fifth of what it is in mid-flank. Of the caps of sound
-// teeth that stand far out, about one in 30 has both marks on the contact model.
+// teeth, one in 30 is taken to have both marks. bench/detection.py counts the false alarms that result.
 constexpr double kLeastOwnRise = 0.5;
 constexpr double kLeastSharpness = 0.2;
 constexpr double kNickLikeShare = 1.0 / 30;

@@ -20,6 +20,11 @@ namespace gearkin {
 
 namespace {
 
+// A record of exactly the fewest turns loses a sample or two at its ends. A level and a drift need samples
+// to spare.
+constexpr double kNearlyAll = 0.99;
+constexpr std::size_t kFewestJudged = 4;
+
 void add_totals(Result& result, const Evidence& evidence) {
   const Train& train = evidence.train;
   const Recorder::Totals totals = evidence.recorder.totals();
@@ -76,9 +81,8 @@ class FlankStudy {
     const Window& window = separation_.window();
     return std::min(static_cast<double>(window.size()), window.span) / train_.samples_per_slowest_turn;
   }
-  // A record of exactly that many turns loses a sample or two at its ends.
   [[nodiscard]] bool long_enough() const {
-    return turns() >= 0.99 * kFewestTurns && separation_.window().size() >= 4;
+    return turns() >= kNearlyAll * kFewestTurns && separation_.window().size() >= kFewestJudged;
   }
   [[nodiscard]] const Separation& separation() const { return separation_; }
   [[nodiscard]] const StandCheck& stand() const { return stand_; }

@@ -4,13 +4,34 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/base/statistics.hpp"
 #include "core/separate/shared_orders.hpp"
 
 namespace gearkin {
 
 namespace {
 
+// The sweeps end once one moves the averages by under a hundredth of the least defect, or by under 7 % of
+// what is left unexplained. Both are RMS values, and the shares below are their squares.
 constexpr int kMostSweeps = 12;
+constexpr double kSettledDefect = 1e-4;
+constexpr double kSettledResidual = 0.005;
+
+// So many samples give the noise to about 5 %, and normal noise is 1.4826 times its median size.
+constexpr std::size_t kNoiseSamples = 509;
+constexpr double kRmsOverMedian = 1.4826;
+
+// The stream is longer than the window by enough to lower the noise by a tenth.
+constexpr double kLongerRecord = 1.25;
+
+// Noise alone makes an order differ by this many times its RMS once in 200,000.
+constexpr double kAgreeingOrder = 3.5;
+
+// The window alone will do where its noise is under a twentieth of the least defect.
+constexpr double kNegligibleNoise = 20;
+
+// Shared orders that may be off by a tenth of the least defect would show in a figure's last digit.
+constexpr double kUncertainShare = 0.1;
 
 // A drift leaves a step in the whole record's average, of its size over one turn. Beyond this share of the
 // least defect or of the noise, that average is not used.
@@ -26,12 +47,12 @@ Separation::Separation(const FlankRecord& record, const Train& train)
     : record_(record),
       window_(record, train),
       waves_(window_),
-      longer_(record.samples() > std::ssize(window_.error) * 5 / 4),
+      longer_(static_cast<double>(record.samples()) > kLongerRecord * static_cast<double>(window_.size())),
       details_(window_.sources.size()),
       peaks_(window_.sources.size()),
       fouriers_(window_.sources.size()) {
   for (const Cycle* turn : train.all(Cycle::kTurn)) {
-    settled_ = std::min(settled_, 1e-4 * turn->least_defect * turn->least_defect);
+    settled_ = std::min(settled_, kSettledDefect * turn->least_defect * turn->least_defect);
   }
   waves_.fit();
   waves_.subtract(residual_);
@@ -89,7 +110,7 @@ void Separation::backfit() {
     }
     const double left =
         std::inner_product(residual_.begin(), residual_.end(), residual_.begin(), 0.0) / window_.size();
-    if (sweep > 0 && change < std::max(settled_, 0.005 * left)) {
+    if (sweep > 0 && change < std::max(settled_, kSettledResidual * left)) {
       return;
     }
   }
@@ -98,13 +119,11 @@ void Separation::backfit() {
 // The RMS of single samples about the average, from their median so that spikes do not count.
 double Separation::noise(std::size_t source, const std::vector<double>& average) const {
   std::vector<double> sizes;
-  for (std::size_t sample = 0; sample < residual_.size(); sample += (residual_.size() / 509) | 1U) {
+  for (std::size_t sample = 0; sample < residual_.size(); sample += (residual_.size() / kNoiseSamples) | 1U) {
     const std::uint32_t bin = window_.sources[source].bin(sample);
     sizes.push_back(std::abs(residual_[sample] + details_[source][bin] - average[bin]));
   }
-  const auto middle = sizes.begin() + std::ssize(sizes) / 2;
-  std::nth_element(sizes.begin(), middle, sizes.end());
-  return 1.4826 * *middle;
+  return kRmsOverMedian * median(std::move(sizes));
 }
 
 // The plain average of the whole stream has less noise than the window, but other sources leak into some of
@@ -124,7 +143,7 @@ void Separation::add_whole_record(std::size_t source, std::vector<double>& detai
   }
   fill_empty_bins(difference, counts);
   Orders orders = fourier(source).analyse(difference);
-  const double most = 3.5 * noise / std::sqrt(static_cast<double>(window_.size()));
+  const double most = kAgreeingOrder * noise / std::sqrt(static_cast<double>(window_.size()));
   orders[0] = 0;
   for (std::complex<double>& order : orders) {
     order = magnitude(order) < most ? order : 0;
@@ -138,7 +157,7 @@ std::pair<std::vector<double>, double> Separation::glimpse(std::size_t source) c
   std::vector<double> detail = average(source);
   const double scatter = noise(source, detail);
   const double per_bin = static_cast<double>(window_.size()) / cycle.bins;
-  if (longer_ && 20 * scatter / std::sqrt(per_bin) > cycle.least_defect) {
+  if (longer_ && kNegligibleNoise * scatter / std::sqrt(per_bin) > cycle.least_defect) {
     add_whole_record(source, detail, scatter);
   }
   return {std::move(detail), scatter};
@@ -206,7 +225,7 @@ void Separation::apportion(std::size_t fast, std::size_t slow) {
     std::transform(change.begin(), change.end(), details_[source].begin(), details_[source].begin(),
                    std::plus<>());
   }
-  if (transfer.uncertainty > 0.1 * window_.sources[slow].cycle->least_defect) {
+  if (transfer.uncertainty > kUncertainShare * window_.sources[slow].cycle->least_defect) {
     entangled_.push_back({window_.sources[fast].cycle->number, window_.sources[slow].cycle->number});
   }
 }

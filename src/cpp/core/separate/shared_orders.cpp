@@ -9,19 +9,23 @@ namespace gearkin {
 namespace {
 
 // A line this many times the power of its neighbours is no scatter: it stays with the lower order.
+// Scatter alone reaches that once in 160,000.
 constexpr double kLoneLine = 12;
+
+// Runout and ovality, the first two orders, are no guide to scatter.
+constexpr std::int64_t kFirstScatterOrder = 3;
 
 bool is_mesh_order(std::int64_t order, const Cycle& shaft) {
   return std::any_of(shaft.owners.begin(), shaft.owners.end(),
                      [&](const Gear& gear) { return order % gear.teeth == 0; });
 }
 
-// The mean power of the shaft's own orders within half a tooth frequency. Runout is no guide to scatter.
+// The mean power of the shaft's own orders within half a tooth frequency.
 double power_around(const Orders& orders, std::int64_t order, std::int64_t shared, const Cycle& shaft) {
   const std::int64_t reach = std::max(shaft.fewest_teeth / 2, shared);
   double sum = 0;
   double count = 0;
-  for (std::int64_t near = std::max<std::int64_t>(order - reach, 3);
+  for (std::int64_t near = std::max<std::int64_t>(order - reach, kFirstScatterOrder);
        near <= order + reach && 2 * near < std::ssize(orders); ++near) {
     if (static_cast<std::uint32_t>(near) % static_cast<std::uint32_t>(shared) != 0) {
       sum += std::norm(orders[near]);

@@ -11,9 +11,29 @@ namespace {
 
 constexpr int kTableBits = 10;
 constexpr std::uint32_t kTableSize = 1U << kTableBits;
+
+// Only the orders that are large enough to leak into another shaft's average are fitted; the averages take
+// the rest. A shaft's waves are five teeth long or more, so they cannot follow a defect of a tooth or two,
+// and can bridge the place where it was.
 constexpr int kMeshOrders = 4;
 constexpr int kMostShaftOrders = 6;
+constexpr int kFewestShaftOrders = 2;
+constexpr std::int64_t kTeethPerWave = 5;
 constexpr std::size_t kMostWaves = 160;
+
+// Over fewer turns, a wave is too like the drift. A wave has two terms, and each needs four samples.
+constexpr double kFewestWaveTurns = 1.5;
+constexpr std::size_t kLeastSamplesPerWave = 8;
+
+// The first fit rests on so many samples, which leaves a quarter of the noise or less in it. It is refined
+// on all of them later.
+constexpr std::size_t kSamplesPerTerm = 16;
+constexpr std::size_t kFewestFitted = 640;
+
+// The pull towards zero, against the 0.5 that a sample gives a term: just above rounding for first orders,
+// and under 0.1 % of a well-determined sixth order.
+constexpr double kPull = 1e-11;
+constexpr double kPullOnHarmonics = 1e-5;
 
 // Two waves can be told apart once they slip against each other by this much of a cycle over the record.
 constexpr double kLeastSlip = 0.03;
@@ -30,12 +50,12 @@ const std::vector<std::complex<double>>& circle() {
   return kCircle;
 }
 
-// Few enough that the waves cannot follow a defect of a tooth or two, and can bridge the place where it was.
 int orders_of(const Window::Source& source) {
   if (!source.is_turn()) {
     return kMeshOrders;
   }
-  return static_cast<int>(std::clamp<std::int64_t>(source.cycle->fewest_teeth / 5, 2, kMostShaftOrders));
+  return static_cast<int>(std::clamp<std::int64_t>(source.cycle->fewest_teeth / kTeethPerWave,
+                                                   kFewestShaftOrders, kMostShaftOrders));
 }
 
 double interpolate(const double* table, std::uint32_t phase) {
@@ -54,8 +74,8 @@ WaveFit::WaveFit(const Window& window) : window_(window), tables_(window.sources
   sums_.resize(terms);
   weights_.resize(terms);
   // One sample from each of many equal stretches, at a place that follows no period.
-  const std::uint64_t count = std::min(window.size(), std::max<std::size_t>(640, 16 * terms));
-  std::uint64_t random = 1;
+  const std::uint64_t count = std::min(window.size(), std::max(kFewestFitted, kSamplesPerTerm * terms));
+  std::uint64_t random = 1;  // of Knuth's linear congruential generator
   for (std::uint64_t k = 0; k < count; ++k) {
     const std::uint64_t from = k * window.size() / count;
     random = random * 6364136223846793005U + 1442695040888963407U;
@@ -72,9 +92,9 @@ void WaveFit::choose_waves() {
       const double turns = turns_of(source.cycle->step * static_cast<Phase>(order));
       const double frequency = std::min(turns, 1 - turns);
       const double least = (order == 1 ? kLeastSlip : kLeastSlipOfHarmonics) / window_.span;
-      if (order > orders_of(source) || source.cycle->per_sample.value() * window_.span < 1.5 ||
+      if (order > orders_of(source) || source.cycle->per_sample.value() * window_.span < kFewestWaveTurns ||
           frequency * window_.span < 1 || 0.5 - frequency < least ||
-          8 * (waves_.size() + 1) > window_.size() || waves_.size() >= kMostWaves) {
+          kLeastSamplesPerWave * (waves_.size() + 1) > window_.size() || waves_.size() >= kMostWaves) {
         continue;
       }
       const auto rival = std::find_if(waves_.begin(), waves_.end(), [&](const Wave& wave) {
@@ -143,7 +163,8 @@ void WaveFit::fit() {
   factor_ = matrix_;
   for (std::size_t term = 0; term < terms; ++term) {
     const int above = term < 2 ? 0 : waves_[term / 2 - 1].order - 1;
-    factor_[term * terms + term] += (1e-11 + 1e-5 * above * above) * static_cast<double>(chosen_.size() + 1);
+    factor_[term * terms + term] +=
+        (kPull + kPullOnHarmonics * above * above) * static_cast<double>(chosen_.size() + 1);
   }
   if (factorise(factor_.data(), terms)) {
     weights_ = sums_;
