@@ -106,19 +106,29 @@ void for_arc(const Arc& arc, std::size_t source, const Window& window, const aut
   });
 }
 
-// A change point: none of the passes before it shows the peak, and all from it on do.
+// A change point: every pass from it on shows more of the peak than any before it, and those show next to
+// none on the whole. Of several, it is the one that leaves the least squares.
 void find_onset(const std::vector<Pass>& passes, Vote& vote) {
+  const auto lower = [](const Pass& a, const Pass& b) { return a.share() < b.share(); };
+  double all = 0;
+  for (const Pass& pass : passes) {
+    all += pass.share();
+  }
   double later = 0;
+  double most_explained = 0;
   for (std::size_t first = passes.size(); first-- > kFewestPasses;) {
     later += passes[first].share();
-    const std::size_t count = passes.size() - first;
-    const double mean = later / static_cast<double>(count);
-    const auto shows = [&](const Pass& pass) { return std::abs(pass.share()) > kLeastShare * mean; };
+    const auto count = static_cast<double>(passes.size() - first);
+    const double mean = later / count;
+    const double before = (all - later) / static_cast<double>(first);
+    const double explained = count * mean * mean + (all - later) * before;
     const auto middle = passes.begin() + static_cast<std::ptrdiff_t>(first);
-    if (count >= kFewestPasses && mean > 1 && std::none_of(passes.begin(), middle, shows) &&
-        std::all_of(middle, passes.end(), [&](const Pass& pass) { return pass.share() > mean / 2; })) {
-      vote = {true, static_cast<double>(count),
-              static_cast<double>(count) / static_cast<double>(passes.size()), passes[first].sample(), mean};
+    if (count >= kFewestPasses && mean > 1 && std::abs(before) < kLeastShare * mean &&
+        explained > most_explained &&
+        std::min_element(middle, passes.end(), lower)->share() >
+            std::max(std::max_element(passes.begin(), middle, lower)->share(), mean / 2)) {
+      most_explained = explained;
+      vote = {true, count, count / static_cast<double>(passes.size()), passes[first].sample(), mean};
     }
   }
 }

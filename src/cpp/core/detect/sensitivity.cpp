@@ -133,6 +133,7 @@ Sensitivity sensitivity_of(const Gear& gear, const ToothTest& test, const Train&
     const auto cap = [&](double away) { return height * (1 - away * away); };
     return nicks.find(half_width, cap, turn.least_bump);
   });
+  found.nick += turn.least_defect - turn.least_bump;
   // The tips of the two neighbours each make half a parabola, and those meet in a cusp. The neighbours' own
   // errors can make it as shallow as still counts as broken.
   const double lag = kBrokenShare * gear.missing_lag_rad / train.rad_per_step;

@@ -6,7 +6,8 @@ namespace gearkin {
 
 // What a record would have shown on one gear.
 struct Sensitivity {
-  double nick = kUnknown;      // the lowest that is found 19 times in 20, in input steps
+  double nick =
+      kUnknown;  // the lowest that is found 19 times in 20, in input steps, before the load flattens it
   bool missing_tooth = false;  // is found as often
 };
 

@@ -23,6 +23,12 @@ constexpr double kEcho = 0.5;
 constexpr std::size_t kSurroundings = 2;
 constexpr std::size_t kFewestCellSamples = 4;
 
+// A spike that a quarter of the passes lack is no defect, so the upper quartile is one of those.
+constexpr double kLackingPasses = 0.75;
+
+// Sizing a spike takes a search of the window. Any further ones are given as the averages leave them.
+constexpr std::size_t kMostSized = 32;
+
 // Other pairs of teeth meet outside the window, and their runouts add up differently.
 constexpr double kUnseenPairs = 1.5;
 
@@ -76,6 +82,25 @@ double share_left(const Window& window, std::size_t sample) {
   return left;
 }
 
+// A spike that comes with a shaft for a while leaves far more in that shaft's average. The passes that lack
+// it then show how much.
+double full_height(const Cell& cell, const Separation& separation) {
+  const Window& window = separation.window();
+  const std::vector<double>& residual = separation.residual();
+  const double sign = cell.height < 0 ? -1 : 1;
+  double size = std::abs(cell.height) / share_left(window, cell.sample);
+  for (const Window::Source& source : window.sources) {
+    std::vector<double> below;
+    for (std::size_t sample = 0; source.is_turn() && sample < window.size(); ++sample) {
+      if (source.bin(sample) == source.bin(cell.sample)) {
+        below.push_back(-sign * residual[sample]);
+      }
+    }
+    size = std::max(size, std::abs(cell.height) + quantile(std::move(below), kLackingPasses));
+  }
+  return sign * size;
+}
+
 }  // namespace
 
 std::vector<Spike> find_strays(const Separation& separation, const std::vector<Finding>& defects,
@@ -113,8 +138,9 @@ std::vector<Spike> find_strays(const Separation& separation, const std::vector<F
         sizes.begin() + static_cast<std::ptrdiff_t>(std::min(index + kSurroundings + 1, sizes.size()));
     if (sizes[index] > least && &*std::max_element(near, end) == &sizes[index]) {
       const Cell& cell = cells[index];
-      strays.push_back({separation.record().time_s(first + static_cast<std::int64_t>(cell.sample)),
-                        cell.height / share_left(window, cell.sample) * train.rad_per_step});
+      strays.push_back(
+          {separation.record().time_s(first + static_cast<std::int64_t>(cell.sample)),
+           (strays.size() < kMostSized ? full_height(cell, separation) : cell.height) * train.rad_per_step});
     }
   }
   return strays;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/base/statistics.hpp"
+
 namespace gearkin {
 
 namespace {
@@ -34,6 +36,10 @@ constexpr double kFinerTeeth = 4;
 // tolerance of the coarsest ISO class, so it counts however rough the gear is.
 constexpr double kBeyondScatter = 0.2;
 
+// The same goes for a peak as large as a broken tooth's lag, if it is beyond the single pitch tolerance of
+// class 11 at a module of 5 mm.
+constexpr double kRoughestToothUm = 60;
+
 // A low tooth makes a dip like a pit, as deep as it is low. The bend over one pitch is 1.22 times the scatter
 // of the levels, so this is 3.7 standard deviations of them.
 // That never excuses a dip as deep as a broken tooth's.
@@ -52,13 +58,45 @@ double deviations_for(double share_of_caps, const Train& train) {
   return std::log(teeth * share_of_caps * kKindsOfAlarm / (2 * kFalseAlarms)) / std::numbers::sqrt2;
 }
 
+double between_bins(const std::vector<double>& round, double place) {
+  const auto bin = static_cast<std::size_t>(place);
+  const double before = round[bin % round.size()];
+  return before + (place - static_cast<double>(bin)) * (round[(bin + 1) % round.size()] - before);
+}
+
+// The mean tooth has taken in a share of every defect, and gives it back upside down on all sound teeth. With
+// several defects, that echo would pass for the teeth's scatter.
+std::vector<double> less_median_teeth(std::vector<double> average, const Cycle& turn, const Train& train) {
+  const std::size_t bins = average.size();
+  for (const Gear& gear : train.gears) {
+    const double pitch = static_cast<double>(bins) / static_cast<double>(gear.teeth);
+    if (train.cycles[gear.turn].twin != turn.twin || pitch < 2) {
+      continue;
+    }
+    const auto places = static_cast<std::size_t>(std::ceil(pitch));
+    const double spacing = pitch / static_cast<double>(places);
+    std::vector<double> usual(places);
+    std::vector<double> teeth(gear.teeth);
+    for (std::size_t place = 0; place < places; ++place) {
+      for (std::size_t tooth = 0; tooth < teeth.size(); ++tooth) {
+        teeth[tooth] = between_bins(average, static_cast<double>(tooth * places + place) * spacing);
+      }
+      usual[place] = median(teeth);
+    }
+    for (std::size_t bin = 0; bin < bins; ++bin) {
+      average[bin] -= between_bins(usual, static_cast<double>(bin) / spacing);
+    }
+  }
+  return average;
+}
+
 }  // namespace
 
 ToothTest::ToothTest(std::vector<double> average, std::vector<Peak> known, const Cycle& turn,
                      const Separation& separation, const Train& train)
     : turn_(turn),
       known_(std::move(known)),
-      curve_(std::move(average), known_),
+      curve_(less_median_teeth(std::move(average), turn, train), known_),
       coarsest_pitch_(static_cast<double>(turn.bins) / static_cast<double>(turn.fewest_teeth)),
       beyond_scatter_(kBeyondScatter * turn.least_broken),
       deviations_(deviations_for(1, train)),
@@ -86,7 +124,12 @@ ToothTest::ToothTest(std::vector<double> average, std::vector<Peak> known, const
   low_tooth_ = kLowestTooth * level_scatter_;
   for (const Gear& gear : turn.owners) {
     if (gear.missing_lag_rad > 0) {
-      low_tooth_ = std::min(low_tooth_, kBrokenShare * gear.missing_lag_rad / train.rad_per_step);
+      const double broken_rad = kBrokenShare * gear.missing_lag_rad;
+      low_tooth_ = std::min(low_tooth_, broken_rad / train.rad_per_step);
+      if (!std::isnan(gear.um_per_rad)) {
+        beyond_scatter_ = std::min(
+            beyond_scatter_, std::max(broken_rad, kRoughestToothUm / gear.um_per_rad) / train.rad_per_step);
+      }
     }
   }
 }

@@ -12,8 +12,12 @@ namespace {
 
 constexpr const char* kNoFigure =
     "this record does not give that figure. Lengths need module_mm, backlash a run that reverses, and "
-    "per-tooth "
-    "figures enough output pulses. Supply that";
+    "per-tooth figures enough output pulses. Supply that";
+
+// Three samples to a period show three quarters of a sine's swing, or more. Two may show none of it.
+constexpr int kLeastPulsesInPitch = 3;
+constexpr std::array<std::string_view, 3> kWithinPitch{"tooth_to_tooth_rad", "tooth_composite_um",
+                                                       "short_wave_um"};
 
 // The checks of one limit.
 class Inspection {
@@ -69,19 +73,42 @@ class Inspection {
         .value = value, .gear = gear.number, .shaft = static_cast<double>(train_.cycles[gear.turn].number)};
   }
 
-  // A sum bounds neither of its terms: two opposed eccentricities cancel.
-  static std::string if_twinned(const Cycle& turn) {
-    return turn.alone
-               ? ""
-               : "two shafts turn at 1:1, and the sum of their errors bounds neither. Measure each gear "
-                 "against one with another tooth count";
+  [[nodiscard]] std::string if_unresolved(const Gear& gear) const {
+    const bool within_pitch =
+        std::find(kWithinPitch.begin(), kWithinPitch.end(), figure_.name) != kWithinPitch.end();
+    return within_pitch && train_.cycles[gear.mesh].per_sample.value() * kLeastPulsesInPitch > 1
+               ? text("the output encoder gives under ", kLeastPulsesInPitch, " pulses to a tooth of z",
+                      gear.number, ", which miss the swing within its pitch. Use more output pulses")
+               : "";
+  }
+
+  // Why a gear's figure may be larger than it reads, if it may.
+  [[nodiscard]] std::string if_hidden(const GearFigures& own, const FlankFigures& flank) const {
+    const Cycle& turn = train_.cycles[own.gear.turn];
+    // A sum bounds neither of its terms: two opposed eccentricities cancel.
+    if (!turn.alone) {
+      return "two shafts turn at 1:1, and the sum of their errors bounds neither. Measure each gear "
+             "against one with another tooth count";
+    }
+    for (const GearFigures& other : flank.gears) {
+      const Fraction& order = train_.cycles[other.gear.turn].order;
+      const Fraction times = order * Fraction{turn.order.denominator, turn.order.numerator};
+      if (times.denominator == 1 && times.numerator > 1 && figure_.name != "eccentricity_um" &&
+          bound_.exceeded_by(other.of(figure_) * own.gear.arc_um_per_rad / other.gear.arc_um_per_rad)) {
+        return text("z", other.gear.number, " turns exactly ", times.numerator, " times as fast as z",
+                    own.gear.number, ", so its error, which is over that limit, may be z", own.gear.number,
+                    "'s. Measure against a gear with another tooth count");
+      }
+    }
+    return if_unresolved(own.gear);
   }
 
   void check_flank(const FlankFigures& flank) {
     if (&figure_ == &kOrderAmplitude) {
       check_orders(flank.shafts[bound_.limit.shaft].signature.orders_rad);
     } else if (figure_.scope == Scope::train) {
-      add({.value = flank.error.of(figure_)});
+      const std::vector<Gear>& last = train_.cycle_of(kOutput).owners;
+      add({.value = flank.error.of(figure_)}, last.empty() ? "" : if_unresolved(last.front()));
     } else if (figure_.scope == Scope::shaft) {
       for (std::size_t shaft = 0; shaft < flank.shafts.size(); ++shaft) {
         add({.value = flank.shafts[shaft].of(figure_), .shaft = static_cast<double>(shaft)});
@@ -104,7 +131,7 @@ class Inspection {
            .shaft = static_cast<double>(own.shaft),
            .order = static_cast<double>(gear.teeth)});
     } else if (figure_.scope == Scope::gear && governs(gear)) {
-      add(on(gear, own.of(figure_)), if_twinned(train_.cycles[gear.turn]));
+      add(on(gear, own.of(figure_)), if_hidden(own, flank));
     } else if (governs(gear)) {
       check_defects(own);
     }
@@ -136,12 +163,12 @@ class Inspection {
       return;
     }
     if (detectable > bound_.limit.bound) {
-      add(on(gear, tallest), text("on z", gear.number, " this record would surely show only a nick of ",
+      add(on(gear, tallest), text("on z", gear.number, " this record reliably shows only a nick of ",
                                   std::ceil(10 * detectable) / 10,
                                   " um or more. Use more output pulses, more turns or a lower min_height_um; "
                                   "on rough teeth, raise the limit"));
     } else {
-      add(on(gear, tallest), {}, !std::isnan(detectable));
+      add(on(gear, tallest), std::isnan(detectable) ? kNoFigure : "", true);
     }
   }
 

@@ -212,7 +212,8 @@ class StandStudy {
             "contact_lost",
             text("On every turn of shaft ", cycle.number, " the output runs ahead by ", rad(rise),
                  " rad for several teeth and falls back, so the flanks part. Brake the output harder, "
-                 "and look for an unbalanced load or a drive that swings with that shaft.")};
+                 "and look for an unbalanced load or a drive that swings with that shaft. If it stays the "
+                 "same under more brake, those teeth stand high.")};
       }
     }
     return std::nullopt;

@@ -10,17 +10,17 @@ namespace gearkin {
 namespace {
 
 // Fine teeth with a high contact ratio lag by only a few um when one is missing. A single spike counts as
-// large from ten times the least defect on, which is 20 um by default.
+// large from ten times the least defect on, which is 20 um by default. Lags that recur count without that.
 constexpr double kLeastLargeDefects = 10;
 
-// On ordinary spur pairs, from 12:24 to 40:80, a tooth counts as broken from a lag of 0.25 % of its pitch on
-// at the earliest. The dip of a missing tooth is at least a fifth of a pitch wide at half its depth, and a
-// gear seldom has fewer than 12 teeth.
-constexpr double kBrokenPitches = 0.0025;
-constexpr double kMostPitchPerWidth = 5;
+// A tooth counts as broken from a lag of 0.29 % of its pitch at 23:57, and of 0.15 % at 30:61. On finer pairs
+// the lag sinks among those of low teeth, with tooth counts or without. The dip of a missing tooth is a
+// tenth of a pitch wide at half its depth, or more; and a gear seldom has fewer than 12 teeth.
+constexpr double kBrokenPitches = 0.0015;
+constexpr double kMostPitchPerWidth = 10;
 constexpr double kCoarsestGear = 12;
 
-double large_spike_rad(const Train& train) {
+double large_spike_rad(bool recurs, const Train& train) {
   double large = kInfinity;
   for (const Cycle* turn : train.all(Cycle::kTurn)) {
     double lag = turn->least_broken * train.rad_per_step;
@@ -30,7 +30,8 @@ double large_spike_rad(const Train& train) {
     if (turn->owners.empty()) {
       lag = kBrokenPitches * kTurnRad / kCoarsestGear / turn->order.value();
     }
-    large = std::min(large, std::max(lag, kLeastLargeDefects * turn->least_defect * train.rad_per_step));
+    large = std::min(
+        large, std::max(lag, (recurs ? 1 : kLeastLargeDefects) * turn->least_defect * train.rad_per_step));
   }
   return large;
 }
@@ -42,7 +43,10 @@ void check_strays(Result& result, const Train& train) {
   });
   const bool over_limit =
       std::any_of(result.checks.begin(), result.checks.end(), [](const Check& check) { return check.stray; });
-  if (tallest != strays.end() && (over_limit || std::abs(tallest->peak_rad) > large_spike_rad(train))) {
+  const bool lags_recur =
+      std::count_if(strays.begin(), strays.end(), [](const Spike& spike) { return spike.peak_rad < 0; }) > 1;
+  if (tallest != strays.end() &&
+      (over_limit || std::abs(tallest->peak_rad) > large_spike_rad(lags_recur, train))) {
     result.warnings.push_back(
         {"unexplained_spike",
          text("A spike of ", tallest->peak_rad, " rad",

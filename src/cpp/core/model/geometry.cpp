@@ -30,6 +30,19 @@ double angle_where(double (*rising)(double), double value) {
   return value >= 0 ? low : kUnknown;
 }
 
+// How far the corner of a tip stands off the mating involute, once its own involute has rolled on by `beyond`
+// from their last contact on the line of action.
+double tip_gap(const GearGeometry& own, const GearGeometry& mate, double line, double beyond) {
+  const double roll = std::min(own.tip_roll, line);
+  const std::complex<double> corner = std::complex(mate.base_radius + own.base_radius, line) -
+                                      times({own.base_radius, roll}, direction(beyond / own.base_radius));
+  const double faced = std::sqrt(std::max(std::norm(corner) - mate.base_radius * mate.base_radius, 0.0));
+  const std::complex<double> turned = times(corner, {mate.base_radius, -faced});
+  const double angle =
+      std::copysign(angle_where(tangent, std::abs(turned.imag() / turned.real())), turned.imag());
+  return faced + mate.base_radius * angle - (line - roll - beyond);
+}
+
 }  // namespace
 
 PairGeometry pair_geometry(const Mesh& mesh) {
@@ -95,10 +108,21 @@ double parting_curvature(const PairGeometry& pair, bool driver, double share) {
 }
 
 double missing_tooth_lag(const PairGeometry& pair) {
-  const double gap = std::max(2 - pair.transverse_ratio, 0.0) * pair.base_pitch;
-  const double span =
-      1 / std::sqrt(parting_curvature(pair, true, 1)) + 1 / std::sqrt(parting_curvature(pair, false, 1));
-  return gap * gap / (2 * span * span);
+  const double bridged = std::max(2 - pair.transverse_ratio, 0.0) * pair.base_pitch;
+  if (!(bridged > 0)) {
+    return bridged;
+  }
+  // The leaving tip carries on until the entering one, which is late by the lag, has as small a gap.
+  double low = 0;
+  double high = bridged;
+  double lag = 0;
+  for (int bit = 0; bit < 24; ++bit) {
+    const double beyond = (low + high) / 2;
+    lag = tip_gap(pair.driver, pair.driven, pair.line_of_action, beyond);
+    (lag < tip_gap(pair.driven, pair.driver, pair.line_of_action, bridged - beyond + lag) ? low : high) =
+        beyond;
+  }
+  return lag;
 }
 
 }  // namespace gearkin
