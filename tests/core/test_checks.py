@@ -49,7 +49,7 @@ def test_a_defect_limit_below_what_was_detectable_is_unmeasured():
     assert detectable > 4
     assert checked({"defect_height_um": 1.01 * detectable}, rough).verdict == "pass"
     assert_unmeasured(
-        checked({"defect_height_um": 0.99 * detectable}, rough), "would surely show only a nick of"
+        checked({"defect_height_um": 0.99 * detectable}, rough), "reliably shows only a nick of"
     )
 
 
@@ -116,3 +116,17 @@ def test_an_eccentric_gear_on_an_encoders_shaft_names_the_encoder(gear, encoder)
         "fail",
         [True] * bool(encoder),
     )
+
+
+@pytest.mark.parametrize(("pulses", "status"), [(57, "unmeasured"), (114, "unmeasured"), (1024, "exceeded")])
+def test_the_swing_within_a_pitch_needs_pulses_within_it(pulses, status):
+    rig = rig_of(1000, pulses, [(23, 57, 3)], limits=gk.Limits(tooth_to_tooth_rad=2.5e-4))
+    _, result = measured(rig, [MeshRipple(0, 15)])
+    assert [check.status for check in result.checks] == [status]
+
+
+@pytest.mark.parametrize(("ovality_um", "verdict"), [(2, "pass"), (40, "invalid")])
+def test_at_two_to_one_the_wheels_ovality_does_not_escape_as_the_pinions_runout(ovality_um, verdict):
+    limits = gk.Limits(gears={"z2": gk.GearLimits(cumulative_pitch_um=20)})
+    _, result = measured(rig_of(meshes=[(20, 40, 3)], limits=limits), [GhostOrder("z2", 2, ovality_um)])
+    assert result.verdict == verdict

@@ -144,6 +144,61 @@ def test_nicks_on_neighbouring_teeth_are_each_listed():
     assert found(result) == [("bump", "z2", 22), ("bump", "z2", 21), ("bump", "z2", 26)]
 
 
+def test_chatter_in_the_wake_of_a_blow_is_no_further_defect():
+    def chatter(x):
+        return 4 * np.sin(2 * np.pi * x / 0.37) * np.exp(-(past(x, 25) ** 2))
+
+    assert found(drawn(lambda x: scatter(x, 0.3) + cap(x, 20.5, 40) + chatter(x))) == [("bump", "z2", 21)]
+
+
+def test_few_teeth_are_a_poor_yardstick_and_raise_the_threshold():
+    def detectable(teeth):
+        rig = rig_of(1000, 4 * teeth, [(97, teeth, 2)])
+        sensor = simulate.Sensor(line_error_rad=np.random.default_rng(0).normal(0, 1e-3 / teeth, 4 * teeth))
+        return measured(rig, turns=40, output=sensor)[1].gears[1].detectable_um
+
+    assert detectable(6) > 1.5 * detectable(40)
+
+
+@pytest.mark.parametrize(("damage", "kind"), [("MissingTooth", "broken"), ("Nick", "bump")])
+def test_several_damaged_teeth_do_not_hide_each_other(damage, kind):
+    """They are a quarter of the pinion, so they make much of its mean tooth."""
+    teeth, size = [2, 6, 10, 14], [25] * (damage == "Nick")
+    faults = [getattr(simulate, damage)("z1", tooth, *size) for tooth in teeth]
+    rig = rig_of(1000, PULSES, [(17, 38, 3)])
+    _, result = measured(rig, [simulate.Contact(iso_class=5), *faults], turns=4)
+    assert sorted(found(result)) == [(kind, "z1", tooth) for tooth in teeth]
+
+
+def test_a_gear_with_two_teeth_in_five_deeply_dented_fails():
+    def dents(x):
+        return np.isin(x % 57 // 1 % 5, [0, 2]) * cusp(x % 1, 0.5, 150)
+
+    assert drawn(dents).verdict == "fail"
+
+
+@pytest.mark.parametrize("teeth", [(14, 25), (16, 100), (44, 15)])
+def test_a_missing_tooth_fails_where_a_tip_comes_near_the_base_circle(teeth):
+    """The flanks' curvature there would put the lag at nearly twice what it is."""
+    rig = rig_of(1000, 4096, [(*teeth, 3)])
+    _, result = measured(rig, [simulate.Contact(), simulate.MissingTooth("z2", 6)], turns=6)
+    assert (found(result), result.verdict) == ([("broken", "z2", 6)], "fail")
+
+
+@pytest.mark.parametrize(
+    ("meshes", "ghost"), [([(20, 50, 3)], ("z1", 37, 8)), ([(24, 36, 2), (18, 45, 2)], ("z2", 77, 8))]
+)
+def test_a_steep_wave_on_one_shaft_leaves_no_defect_on_another(meshes, ghost):
+    assert measured(rig_of(meshes=meshes), [simulate.GhostOrder(*ghost)])[1].defects == ()
+
+
+def test_a_nick_that_goes_away_is_held_against_the_limit_at_its_full_height():
+    rig = rig_of(1000, PULSES, RIG.meshes, limits=gk.Limits(defect_height_um=30))
+    result = drawn(lambda x: scatter(x, 0.3) + cap(x, 20.5, 40, 0.25) * (x < 57 * 4))
+    assert max(abs(spike.peak_rad) for spike in result.stray_spikes) == pytest.approx(40 * UM, rel=0.1)
+    assert drawn(lambda x: cap(x, 20.5, 40, 0.25) * (x < 57 * 4), rig).verdict == "invalid"
+
+
 def test_two_dips_on_one_tooth_are_one_defect():
     assert found(drawn(lambda x: cap(x, 20.25, -20, 0.1) + cap(x, 20.7, -12, 0.1))) == [("pit", "z2", 21)]
 
@@ -203,7 +258,7 @@ def test_a_nick_of_the_detectable_height_is_found_and_one_of_half_that_mostly_no
     def rough(x):
         return scatter(x, 2) + 1.5 * np.sin(2 * np.pi * x * 173 / 57)
 
-    height = drawn(rough, turns=4).gears[1].detectable_um
+    height = drawn(rough, turns=4).gears[1].detectable_um - 1  # these nicks bear no load
 
     def hits(height):
         # The flanks of this pair part by 541 um times the square of the pitches, in mid-flank.
@@ -233,7 +288,7 @@ def test_on_real_teeth_a_sound_train_passes_and_damage_is_found(seed):
     ("rpm", "verdict"), [(300, "fail"), (1200, "fail"), (3000, "invalid"), (5000, "invalid")]
 )
 def test_a_missing_tooth_on_a_stand_at_speed_is_one_defect_and_no_pass(rpm, verdict):
-    """From 600 rpm on the wheel bounces higher than it lagged, and from 3000 it flies over most of the gap."""
+    """From 600 rpm on the wheel bounces higher than it lagged. From 3000 it flies over most of the gap."""
     rig = rig_of(2500, 2048, [gk.Mesh(17, 38, 3, face_width_mm=20)])
     faults = [simulate.Contact(iso_class=5), simulate.MissingTooth("z2", 12), simulate.Backlash(0.02)]
     _, result = measured(rig, faults, turns=6, rpm=rpm, stand=simulate.Stand(0.004, 60, damping=0.08))

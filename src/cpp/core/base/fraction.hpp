@@ -22,6 +22,9 @@ struct Fraction {
   Fraction operator*(Fraction other) const;
   bool operator==(const Fraction&) const = default;
 
+  [[nodiscard]] bool is_multiple_of(Fraction other) const {
+    return numerator % other.numerator == 0 && other.denominator % denominator == 0;
+  }
   [[nodiscard]] Fraction inverse() const { return {denominator, numerator}; }
   [[nodiscard]] double value() const {
     return static_cast<double>(numerator) / static_cast<double>(denominator);

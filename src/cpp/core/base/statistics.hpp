@@ -20,4 +20,10 @@ inline double quantile(std::vector<double> values, double share) {
 
 inline double median(std::vector<double> values) { return quantile(std::move(values), 0.5); }
 
+// The RMS of normal values from their sizes, whatever outliers lie among them.
+inline double robust_rms(std::vector<double> sizes) {
+  constexpr double kRmsOverMedian = 1.4826;
+  return kRmsOverMedian * median(std::move(sizes));
+}
+
 }  // namespace gearkin

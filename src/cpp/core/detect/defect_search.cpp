@@ -31,6 +31,10 @@ constexpr double kSameTooth = 0.4;
 // Swings under this many times the bend from tooth to tooth may be pitch errors.
 constexpr double kQuietBends = 3;
 
+// The bins of another shaft blur its steep waves. Where the two shafts soon repeat together, what that leaves
+// does not average out: it stands in single bins, up to 2.7 times as high as the noise of the samples.
+constexpr double kLeastNoises = 3;
+
 double least_height(double height, const Cycle& turn) {
   return height > 0 ? turn.least_bump : turn.least_defect;
 }
@@ -148,8 +152,9 @@ class DefectSearch {
         continue;
       }
       const Peak peak = outline(curve, suspect, cycle(source));
+      const double blur = peak.width <= 1 ? kLeastNoises * noise : 0;
       if (peak.height * suspect.height <= 0 ||
-          std::abs(peak.height) < least_height(peak.height, cycle(source))) {
+          std::abs(peak.height) < std::max(least_height(peak.height, cycle(source)), blur)) {
         continue;
       }
       tried.push_back(peak);

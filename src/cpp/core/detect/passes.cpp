@@ -110,6 +110,7 @@ void for_arc(const Arc& arc, std::size_t source, const Window& window, const aut
 // none on the whole. Of several, it is the one that leaves the least squares.
 void find_onset(const std::vector<Pass>& passes, Vote& vote) {
   const auto lower = [](const Pass& a, const Pass& b) { return a.share() < b.share(); };
+  const bool steady = vote.confirmed;  // then it takes more to deny that it was always there
   double all = 0;
   for (const Pass& pass : passes) {
     all += pass.share();
@@ -123,10 +124,10 @@ void find_onset(const std::vector<Pass>& passes, Vote& vote) {
     const double before = (all - later) / static_cast<double>(first);
     const double explained = count * mean * mean + (all - later) * before;
     const auto middle = passes.begin() + static_cast<std::ptrdiff_t>(first);
-    if (count >= kFewestPasses && mean > 1 && std::abs(before) < kLeastShare * mean &&
-        explained > most_explained &&
-        std::min_element(middle, passes.end(), lower)->share() >
-            std::max(std::max_element(passes.begin(), middle, lower)->share(), mean / 2)) {
+    const double most_before = std::max_element(passes.begin(), middle, lower)->share();
+    if (count >= kFewestPasses && mean > 1 && explained > most_explained &&
+        (steady ? most_before : std::abs(before)) < kLeastShare * mean &&
+        std::min_element(middle, passes.end(), lower)->share() > std::max(most_before, mean / 2)) {
       most_explained = explained;
       vote = {true, count, count / static_cast<double>(passes.size()), passes[first].sample(), mean};
     }

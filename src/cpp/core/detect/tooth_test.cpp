@@ -37,7 +37,7 @@ constexpr double kFinerTeeth = 4;
 constexpr double kBeyondScatter = 0.2;
 
 // The same goes for a peak as large as a broken tooth's lag, if it is beyond the single pitch tolerance of
-// class 11 at a module of 5 mm.
+// class 11 at a module of 5 mm, on every gear of the train.
 constexpr double kRoughestToothUm = 60;
 
 // A low tooth makes a dip like a pit, as deep as it is low. The bend over one pitch is 1.22 times the scatter
@@ -77,13 +77,20 @@ std::vector<double> less_median_teeth(std::vector<double> average, const Cycle& 
     const double spacing = pitch / static_cast<double>(places);
     std::vector<double> usual(places);
     std::vector<double> teeth(gear.teeth);
+    std::vector<double> apart;
     for (std::size_t place = 0; place < places; ++place) {
       for (std::size_t tooth = 0; tooth < teeth.size(); ++tooth) {
         teeth[tooth] = between_bins(average, static_cast<double>(tooth * places + place) * spacing);
       }
       usual[place] = median(teeth);
+      for (const double tooth : teeth) {
+        apart.push_back(std::abs(tooth - usual[place]));
+      }
     }
-    for (std::size_t bin = 0; bin < bins; ++bin) {
+    // Without an echo, the medians hold only their own noise.
+    const auto [low, high] = std::minmax_element(usual.begin(), usual.end());
+    const bool echoes = *high - *low > robust_rms(std::move(apart));
+    for (std::size_t bin = 0; echoes && bin < bins; ++bin) {
       average[bin] -= between_bins(usual, static_cast<double>(bin) / spacing);
     }
   }
@@ -122,14 +129,16 @@ ToothTest::ToothTest(std::vector<double> average, std::vector<Peak> known, const
     level_scatter_ = CapFilter(curve_, std::llround(finest), finest).scatter();
   }
   low_tooth_ = kLowestTooth * level_scatter_;
+  double roughest_rad = 0;
+  for (const Gear& gear : train.gears) {
+    roughest_rad =
+        std::max(roughest_rad, std::isnan(gear.um_per_rad) ? kInfinity : kRoughestToothUm / gear.um_per_rad);
+  }
   for (const Gear& gear : turn.owners) {
     if (gear.missing_lag_rad > 0) {
       const double broken_rad = kBrokenShare * gear.missing_lag_rad;
       low_tooth_ = std::min(low_tooth_, broken_rad / train.rad_per_step);
-      if (!std::isnan(gear.um_per_rad)) {
-        beyond_scatter_ = std::min(
-            beyond_scatter_, std::max(broken_rad, kRoughestToothUm / gear.um_per_rad) / train.rad_per_step);
-      }
+      beyond_scatter_ = std::min(beyond_scatter_, std::max(broken_rad, roughest_rad) / train.rad_per_step);
     }
   }
 }

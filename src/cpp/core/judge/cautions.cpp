@@ -26,7 +26,7 @@ void check_shared_orders(Result& result, const Train& train) {
             {"ambiguous", text("Shafts ", (*a)->number, " and ", (*b)->number,
                                " turn together, so their errors cannot be told apart. "
                                "Measure each gear against one with another tooth count.")});
-      } else if (quick.numerator % slack.numerator == 0 && slack.denominator % quick.denominator == 0) {
+      } else if (quick.is_multiple_of(slack)) {
         const double times = std::round(fast->order.value() / slow->order.value());
         result.warnings.push_back(
             {"ambiguous",

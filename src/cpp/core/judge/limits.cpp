@@ -92,11 +92,11 @@ class Inspection {
     }
     for (const GearFigures& other : flank.gears) {
       const Fraction& order = train_.cycles[other.gear.turn].order;
-      const Fraction times = order * Fraction{turn.order.denominator, turn.order.numerator};
-      if (times.denominator == 1 && times.numerator > 1 && figure_.name != "eccentricity_um" &&
+      if (order != turn.order && order.is_multiple_of(turn.order) && figure_.name != "eccentricity_um" &&
           bound_.exceeded_by(other.of(figure_) * own.gear.arc_um_per_rad / other.gear.arc_um_per_rad)) {
-        return text("z", other.gear.number, " turns exactly ", times.numerator, " times as fast as z",
-                    own.gear.number, ", so its error, which is over that limit, may be z", own.gear.number,
+        return text("z", other.gear.number, " turns exactly ", std::round(order.value() / turn.order.value()),
+                    " times as fast as z", own.gear.number,
+                    ", so its error, which is over that limit, may be z", own.gear.number,
                     "'s. Measure against a gear with another tooth count");
       }
     }

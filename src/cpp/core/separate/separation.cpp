@@ -17,9 +17,8 @@ constexpr int kMostSweeps = 12;
 constexpr double kSettledDefect = 1e-4;
 constexpr double kSettledResidual = 0.005;
 
-// So many samples give the noise to about 5 %, and normal noise is 1.4826 times its median size.
+// So many samples give the noise to about 5 %.
 constexpr std::size_t kNoiseSamples = 509;
-constexpr double kRmsOverMedian = 1.4826;
 
 // The stream is longer than the window by enough to lower the noise by a tenth.
 constexpr double kLongerRecord = 1.25;
@@ -123,7 +122,7 @@ double Separation::noise(std::size_t source, const std::vector<double>& average)
     const std::uint32_t bin = window_.sources[source].bin(sample);
     sizes.push_back(std::abs(residual_[sample] + details_[source][bin] - average[bin]));
   }
-  return kRmsOverMedian * median(std::move(sizes));
+  return robust_rms(std::move(sizes));
 }
 
 // The plain average of the whole stream has less noise than the window, but other sources leak into some of
