@@ -151,13 +151,11 @@ def test_chatter_in_the_wake_of_a_blow_is_no_further_defect():
     assert found(drawn(lambda x: scatter(x, 0.3) + cap(x, 20.5, 40) + chatter(x))) == [("bump", "z2", 21)]
 
 
-def test_few_teeth_are_a_poor_yardstick_and_raise_the_threshold():
-    def detectable(teeth):
-        rig = rig_of(1000, 4 * teeth, [(97, teeth, 2)])
-        sensor = simulate.Sensor(line_error_rad=np.random.default_rng(0).normal(0, 1e-3 / teeth, 4 * teeth))
-        return measured(rig, turns=40, output=sensor)[1].gears[1].detectable_um
-
-    assert detectable(6) > 1.5 * detectable(40)
+@pytest.mark.parametrize(("teeth", "defects"), [(12, 0), (60, 1)])
+def test_few_teeth_are_a_poor_yardstick_and_raise_the_threshold(teeth, defects):
+    errors_um = (-1.0) ** np.arange(teeth) + 25 * (np.arange(teeth) == 4)
+    sensor = simulate.Sensor(line_error_rad=errors_um / (1000 * teeth))
+    assert len(measured(rig_of(1000, teeth, [(97, teeth, 2)]), turns=40, output=sensor)[1].defects) == defects
 
 
 @pytest.mark.parametrize(("damage", "kind"), [("MissingTooth", "broken"), ("Nick", "bump")])
