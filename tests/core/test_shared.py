@@ -100,7 +100,7 @@ def test_a_running_engine(shared):
 def test_a_starting_engine_with_noise_names_the_extra_tooth_of_its_crank(shared, crank, cam, teeth):
     rig = gk.Rig(crank, gk.Encoder(teeth, channel=cam), [gk.Mesh(ratio="2/1")])
     result = gk.analyze_file(shared / "recordings" / "crank-cam-noisy.csv", rig)
-    # With twelve pulses the thirteenth tooth is an extra pulse on every turn; with thirteen, a short interval.
+    # The thirteenth tooth is an extra pulse on every turn, or else a short interval.
     cause = "signal_uncertain" if crank.pulses == 12 else "encoder_pattern"
     assert (result.verdict, codes(result)[0]) == ("invalid", cause)
     assert " input " in result.warnings[0].message
