@@ -110,11 +110,12 @@ def test_a_swing_that_the_encoder_follows(lines, order, share):
     assert_as_sound(gk.analyze(rig(lines), *cogging(order, share).edges(lines, 1024)))
 
 
+@pytest.mark.parametrize("pattern", ["random", "alternating"])
 @pytest.mark.parametrize("lines", [100, 1000])
-def test_line_errors_are_no_change_of_speed(lines):
-    random = np.random.default_rng(5)
-    places = [evenly(n) + (1 + random.normal(0, 0.1, n)) * 2e-4 for n in (lines, 1024)]
-    assert gk.analyze(rig(lines), *STEADY.edges(*places)).verdict == "pass"
+def test_line_errors_are_no_change_of_speed(lines, pattern):
+    errors = np.random.default_rng(5).normal(size=lines) if pattern == "random" else np.arange(lines) % 2
+    result = gk.analyze(rig(lines), *STEADY.edges(evenly(lines) + (errors + 4) * 5e-5, 1024))
+    assert "speed_unresolved" not in codes(result)
 
 
 def with_lines(side, pulses, places):

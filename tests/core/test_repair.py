@@ -264,6 +264,26 @@ def test_a_train_that_hesitates_for_one_tooth_of_a_wheel_loses_no_pulses(side, m
         assert result.error.peak_to_peak_rad < 6e-4  # the gears give 4.6e-4
 
 
+def test_the_samples_of_a_short_stop_are_left_out_beside_a_large_runout():
+    """The error is never at rest there, which must not make the stop a jolt."""
+    train, pair = Train(turns=3, points=600_000), rig(5000, 40_000)
+    train.output += 2e-3 * np.sin(2 * np.pi * train.output)
+    whole = gk.analyze(pair, *train.edges(5000, 40_000), trace=True).trace.error_rad
+    train.time += np.clip((train.input - 3.0001) * 5000 * 50, 0, 1) * 6e-4
+    edges = train.edges(5000, 40_000)
+    trace = gk.analyze(pair, *edges, trace=True).trace
+    samples = np.searchsorted(edges[1], np.round(trace.time_s * CLOCK_HZ))
+    np.testing.assert_allclose(trace.error_rad, whole[samples - samples[0]], atol=2e-5)  # a step is 5e-4
+
+
+def test_an_input_that_slips_by_one_output_pulse_does_not_cost_the_output_one():
+    train = Train()
+    pulses = train.output * 57 - 170.05
+    train.input += RATIO / 57 * np.sin(np.pi / 2 * np.clip(pulses / 0.9, 0, 1)) ** 2
+    result = gk.analyze(rig(2500, 57), *train.edges(2500, 57))
+    assert (result.verdict, repairs(result)) == ("invalid", (0, 0, 0, 0))
+
+
 INDEXED = rig(gk.Encoder(1000, channel_index="Z"), gk.Encoder(1000, channel_index="z"))
 MARK = np.array([0.0003])
 

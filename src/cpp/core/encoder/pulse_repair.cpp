@@ -247,6 +247,9 @@ Stall find_stall(const Track& track, std::int64_t first, std::int64_t from, std:
 }
 
 bool is_jitter(const Track& track, std::int64_t first, std::int64_t odd, std::int64_t end) {
+  if (track.graduation().missing(track.step(odd + 1))) {
+    return false;
+  }
   const std::int64_t last = std::min(odd + 1 + kSide, end - 1);
   const StepTime before = step_time(track, std::max(first, odd - 1 - kSide), odd - 1, 0);
   const StepTime after = step_time(track, odd + 1, last, 0);
@@ -258,7 +261,7 @@ bool is_jitter(const Track& track, std::int64_t first, std::int64_t odd, std::in
     return ticks > kShortestJitter * std::max(before.ticks, after.ticks) &&
            ticks < kLongestJitter * std::min(before.ticks, after.ticks);
   };
-  return near(odd - 1) && near(odd) && near(odd + 1) && !track.graduation().missing(track.step(odd + 1));
+  return near(odd - 1) && near(odd) && near(odd + 1);
 }
 
 }  // namespace gearkin

@@ -28,8 +28,16 @@ class Excerpts {
       const std::int64_t taken =
           std::min(length_ - items_.size() % length_, (seen_ - due_ - 1) / stride_ + 1);
       Item* const kept = items_.extend(taken);
-      for (std::int64_t k = 0; k < taken; ++k) {
-        kept[k] = item(due_ - first + k * stride_);
+      // The members could be among the items, for all that the compiler knows, so the loops read copies.
+      const std::int64_t from = due_ - first;
+      if (const std::int64_t stride = stride_; stride == 1) {
+        for (std::int64_t k = 0; k < taken; ++k) {
+          kept[k] = item(from + k);
+        }
+      } else {
+        for (std::int64_t k = 0; k < taken; ++k) {
+          kept[k] = item(from + k * stride);
+        }
       }
       if (items_.room() == 0 && pieces_ > 1) {
         thin();
@@ -97,7 +105,9 @@ struct EdgeExcerpts {
   static constexpr std::int64_t kOpeningTurns = 5;
 
   explicit EdgeExcerpts(std::int64_t per_turn)
-      : opening(1, std::min(kOpeningTurns * per_turn + kExcerptLength, kMostOpening)) {}
+      : opening(1, 2 * per_turn > kMostOpening
+                       ? 1
+                       : std::min(kOpeningTurns * per_turn + kExcerptLength, kMostOpening)) {}
 
   void take(std::span<const std::int64_t> times) {
     const auto time = [times](std::int64_t k) { return times[k]; };
@@ -112,7 +122,7 @@ struct EdgeExcerpts {
   void visit(auto& archive) { archive("spread", spread, "opening", opening); }
 
   Excerpts<std::int64_t> spread{kExcerptPieces, kExcerptLength};
-  Excerpts<std::int64_t> opening;  // the first turns
+  Excerpts<std::int64_t> opening;  // the first turns, if two fit
 };
 
 struct TimedError {
