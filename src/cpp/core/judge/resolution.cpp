@@ -264,6 +264,7 @@ double noise_between_edges_rad(const Evidence& evidence) {
 bool shafts_swing_together(const Evidence& evidence) {
   const Excerpts<TimedError>& excerpts = *evidence.samples;
   std::vector<double> correlations;
+  correlations.reserve(kExcerptPieces);
   for (std::int64_t index = 0; index < excerpts.count(); ++index) {
     correlations.push_back(roughness_correlation(excerpts.piece(index), steps_between(evidence)));
   }
