@@ -153,7 +153,7 @@ def test_chatter_in_the_wake_of_a_blow_is_no_further_defect():
 
 @pytest.mark.parametrize(("teeth", "defects"), [(12, 0), (60, 1)])
 def test_few_teeth_are_a_poor_yardstick_and_raise_the_threshold(teeth, defects):
-    errors_um = (-1.0) ** np.arange(teeth) + 25 * (np.arange(teeth) == 4)
+    errors_um = (-1.0) ** np.arange(teeth) + 40 * (np.arange(teeth) == 4)
     sensor = simulate.Sensor(line_error_rad=errors_um / (1000 * teeth))
     assert len(measured(rig_of(1000, teeth, [(97, teeth, 2)]), turns=40, output=sensor)[1].defects) == defects
 
