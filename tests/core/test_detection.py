@@ -247,6 +247,19 @@ def test_a_single_blow_is_a_stray_spike_and_held_against_the_limit(turns, height
     )
 
 
+@pytest.mark.parametrize("teeth", [(20, 50), (20, 40), (23, 57)])
+@pytest.mark.parametrize("pulses", [-1.5, 0.3, 1.5])
+def test_the_echoes_of_a_knock_are_no_defects_and_no_pitch_errors(teeth, pulses):
+    rig = rig_of(meshes=[(*teeth, 3)])
+    input_ticks, output_ticks = simulate.Simulation(rig).edges()
+    output_ticks[3000:3027] += (pulses * np.diff(output_ticks).mean() * np.hanning(27)).astype(np.int64)
+    result = gk.analyze(rig, input_ticks, output_ticks)
+    (stray,) = result.stray_spikes
+    assert stray.peak_rad == pytest.approx(-pulses * 2 * np.pi / 1024, rel=0.03)
+    assert (result.verdict, result.defects) == ("invalid", ())
+    assert max(gear.single_pitch_um for gear in result.gears) < 0.5
+
+
 def test_a_broken_tooth_fails_whatever_else_knocks():
     result = drawn(lambda x: cusp(x, 20.5, MISSING_UM) + cap(x, 215, 150, 0.4, teeth=1e6))
     assert (result.verdict, codes(result)) == ("fail", ["unexplained_spike"])

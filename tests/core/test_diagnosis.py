@@ -96,7 +96,7 @@ def test_a_nick_on_a_slope_keeps_its_height_and_adds_no_eccentricity(angle_rad):
 )
 def test_either_encoder_may_be_denser_and_a_train_may_speed_up(input, output, mesh):
     rig = rig_of(input, output, [mesh])
-    nick = Pit("z1", 6, 40, position=0) if output == 47 else Pit("z1", 6, 40)
+    nick = Pit("z1", 6, 40, position=0) if output == 47 else Pit("z1", 6, 25)
     run, result = measured(
         rig, [nick, Runout("z1", 20), Runout("z2", 30)], turns=7 * max(1, mesh[0] / mesh[1]), rpm=(500, 900)
     )

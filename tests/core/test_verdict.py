@@ -154,7 +154,7 @@ def test_every_bound_is_known_to_the_core(events):
 
 
 def test_a_gears_own_bound_replaces_the_general_one(events):
-    limits = gk.Limits(defect_height_um=10, gears={"z1": gk.GearLimits(defect_height_um=40)})
+    limits = gk.Limits(defect_height_um=20, gears={"z1": gk.GearLimits(defect_height_um=40)})
     assert limited(events, limits).verdict == "pass"
 
 

@@ -142,10 +142,10 @@ def test_a_coarse_sensor_is_asked_only_for_what_it_can_measure(pulses, meshes):
         gk.Encoder(2500), gk.Encoder(pulses), [gk.Mesh(*teeth, 3.0) for teeth in meshes], clock_hz=80e6
     )
     result = measure(rig_with(rig, standard=ISO, grade=7), simulate.Runout("z1", 5), turns=40)
-    # It cannot have seen a nick as low as the profile tolerance, so that limit alone bars a pass.
+    # It cannot have seen a nick as low as the profile tolerance, nor the swing within a pitch.
     unmeasured = {check.limit for check in result.checks if check.status != "met"}
     assert (result.verdict, unmeasured) == (
-        ("invalid", {"defect_height_um"}) if pulses < 256 else ("pass", set())
+        ("invalid", {"defect_height_um", "tooth_composite_um"}) if pulses < 256 else ("pass", set())
     )
 
 

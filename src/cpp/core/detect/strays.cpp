@@ -29,6 +29,9 @@ constexpr double kLackingPasses = 0.75;
 // Sizing a spike takes a search of the window. Any further ones are given as the averages leave them.
 constexpr std::size_t kMostSized = 32;
 
+// Its ringing belongs to it, down to this share.
+constexpr double kDiedAway = 0.1;
+
 // Other pairs of teeth meet outside the window, and their runouts add up differently.
 constexpr double kUnseenPairs = 1.5;
 
@@ -50,7 +53,8 @@ std::vector<Cell> cells_of(const Separation& separation, std::size_t length) {
     bool free = true;
     for (std::size_t sample = index * length; sample < (index + 1) * length; ++sample) {
       sum += residual[sample];
-      free = free && window.owners[sample] == Window::kEverySource;
+      free =
+          free && (window.owners[sample] == Window::kEverySource || window.owners[sample] == Window::kStray);
     }
     since_defect = free ? since_defect + 1 : 0;
     cells[index] = {sum / static_cast<double>(length), since_defect <= kRingingPitches};
@@ -103,11 +107,11 @@ double full_height(const Cell& cell, const Separation& separation) {
 
 }  // namespace
 
-std::vector<Spike> find_strays(const Separation& separation, const std::vector<Finding>& defects,
+std::vector<Stray> find_strays(const Separation& separation, const std::vector<Finding>& defects,
                                const Train& train) {
   const Window& window = separation.window();
-  const std::vector<Cell> cells =
-      cells_of(separation, std::max(static_cast<std::size_t>(train.coarsest_pitch), kFewestCellSamples));
+  const std::size_t length = std::max(static_cast<std::size_t>(train.coarsest_pitch), kFewestCellSamples);
+  const std::vector<Cell> cells = cells_of(separation, length);
   std::vector<double> sizes;
   sizes.reserve(cells.size());
   for (const Cell& cell : cells) {
@@ -130,7 +134,7 @@ std::vector<Spike> find_strays(const Separation& separation, const std::vector<F
     least = std::max(least, kEcho * sizes[index]);
   }
 
-  std::vector<Spike> strays;
+  std::vector<Stray> strays;
   const std::int64_t first = separation.record().samples() - std::ssize(window.error);
   for (std::size_t index = 0; index < cells.size(); ++index) {
     const auto near = sizes.begin() + static_cast<std::ptrdiff_t>(index - std::min(index, kSurroundings));
@@ -138,12 +142,32 @@ std::vector<Spike> find_strays(const Separation& separation, const std::vector<F
         sizes.begin() + static_cast<std::ptrdiff_t>(std::min(index + kSurroundings + 1, sizes.size()));
     if (sizes[index] > least && &*std::max_element(near, end) == &sizes[index]) {
       const Cell& cell = cells[index];
-      strays.push_back(
-          {separation.record().time_s(first + static_cast<std::int64_t>(cell.sample)),
-           (strays.size() < kMostSized ? full_height(cell, separation) : cell.height) * train.rad_per_step});
+      const double height = strays.size() < kMostSized ? full_height(cell, separation) : cell.height;
+      std::size_t after = end - sizes.begin();
+      while (after < sizes.size() && sizes[after] > kDiedAway * sizes[index]) {
+        ++after;
+      }
+      strays.push_back({{separation.record().time_s(first + static_cast<std::int64_t>(cell.sample)),
+                         height * train.rad_per_step},
+                        static_cast<std::size_t>(near - sizes.begin()) * length,
+                        after * length});
     }
   }
   return strays;
+}
+
+void set_aside(const std::vector<Stray>& strays, Separation& separation) {
+  double tallest = 0;
+  for (const Stray& stray : strays) {
+    tallest = std::abs(stray.spike.peak_rad) > std::abs(tallest) ? stray.spike.peak_rad : tallest;
+  }
+  std::size_t count = 0;
+  for (const Stray& stray : strays) {
+    if (stray.spike.peak_rad / tallest > kEcho && count++ < kMostSized) {
+      separation.set_aside(stray.first, stray.end);
+    }
+  }
+  separation.refit();
 }
 
 double tallest_familiar_spike(const Window& window, const Train& train) {

@@ -6,9 +6,18 @@
 
 namespace gearkin {
 
+struct Stray {
+  Spike spike;
+  std::size_t first;  // its samples in the window
+  std::size_t end;
+};
+
 // The spikes in the window that no cycle explains, once the separation has settled.
-std::vector<Spike> find_strays(const Separation& separation, const std::vector<Finding>& defects,
+std::vector<Stray> find_strays(const Separation& separation, const std::vector<Finding>& defects,
                                const Train& train);
+
+// Keeps the tallest strays out of the averages of a new separation. Others may be the echoes of those.
+void set_aside(const std::vector<Stray>& strays, Separation& separation);
 
 // No live spike that is like anything in this window is taller than this, in radians.
 double tallest_familiar_spike(const Window& window, const Train& train);

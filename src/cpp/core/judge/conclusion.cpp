@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 
 #include "core/base/text.hpp"
 #include "core/detect/strays.hpp"
@@ -74,46 +75,55 @@ class FlankStudy {
         swing_(record_.samples() > 1
                    ? std::max(evidence.recorder.totals().error_swing[flank], record_.extremes().error.span())
                    : kUnknown),
-        separation_(record_, train_) {}
+        separation_(std::make_unique<Separation>(record_, train_)) {}
 
   // Of the slowest shaft. Rocking to and fro over the same teeth adds none.
   [[nodiscard]] double turns() const {
-    const Window& window = separation_.window();
+    const Window& window = separation_->window();
     return std::min(static_cast<double>(window.size()), window.span) / train_.samples_per_slowest_turn;
   }
   [[nodiscard]] bool long_enough() const {
-    return turns() >= kNearlyAll * kFewestTurns && separation_.window().size() >= kFewestJudged;
+    return turns() >= kNearlyAll * kFewestTurns && separation_->window().size() >= kFewestJudged;
   }
-  [[nodiscard]] const Separation& separation() const { return separation_; }
+  [[nodiscard]] const Separation& separation() const { return *separation_; }
   [[nodiscard]] const StandCheck& stand() const { return stand_; }
-  [[nodiscard]] RatioCheck ratio() const { return check_ratio(separation_, record_, train_); }
+  [[nodiscard]] RatioCheck ratio() const { return check_ratio(*separation_, record_, train_); }
 
   [[nodiscard]] FlankFigures plain_figures() const {
     FlankFigures figures = blank_figures(train_);
-    figures.error = train_error(separation_.window(), swing_, train_);
+    figures.error = train_error(separation_->window(), swing_, train_);
     return figures;
   }
 
   void diagnose(FlankFigures& figures, bool reverse, Result& result) {
-    const Findings findings = find_defects(separation_, train_);
-    stand_ = check_stand(separation_, record_, evidence_);
-    if (stand_.drift != 0) {
-      figures.error = train_error_without(stand_.drift, separation_.window(), record_, swing_, train_);
+    Findings findings = find_defects(*separation_, train_);
+    std::vector<Stray> strays = find_strays(*separation_, findings.defects, train_);
+    // The averages have taken in a share of each stray spike, and its echoes can pass for defects.
+    if (!strays.empty()) {
+      separation_ = std::make_unique<Separation>(record_, train_);
+      set_aside(strays, *separation_);
+      findings = find_defects(*separation_, train_);
+      strays = find_strays(*separation_, findings.defects, train_);
     }
-    add_signatures(figures, separation_, orientation_, train_);
+    stand_ = check_stand(*separation_, record_, evidence_);
+    if (stand_.drift != 0) {
+      figures.error = train_error_without(stand_.drift, separation_->window(), record_, swing_, train_);
+    }
+    add_signatures(figures, *separation_, orientation_, train_);
     for (std::size_t index = 0; index < figures.gears.size(); ++index) {
       GearFigures& own = figures.gears[index];
       own["detectable_um"] = findings.gears[index].nick * train_.rad_per_step * own.gear.um_per_rad;
       own.may_hide_missing_tooth = own.gear.overlaps || !findings.gears[index].missing_tooth;
     }
-    const std::vector<Spike> strays = find_strays(separation_, findings.defects, train_);
-    result.stray_spikes.insert(result.stray_spikes.end(), strays.begin(), strays.end());
+    for (const Stray& stray : strays) {
+      result.stray_spikes.push_back(stray.spike);
+    }
     for (const Finding& found : findings.defects) {
-      result.defects.push_back(describe_defect(found, separation_, orientation_, train_));
+      result.defects.push_back(describe_defect(found, *separation_, orientation_, train_));
       result.defects.back().reverse = reverse;
     }
-    for (std::size_t pair = 0; !reverse && pair < separation_.entangled().size(); ++pair) {
-      const auto [fast, slow] = separation_.entangled()[pair];
+    for (std::size_t pair = 0; !reverse && pair < separation_->entangled().size(); ++pair) {
+      const auto [fast, slow] = separation_->entangled()[pair];
       result.warnings.push_back(
           {"ambiguous",
            text("Shafts ", fast, " and ", slow,
@@ -133,7 +143,7 @@ class FlankStudy {
   const FlankRecord& record_;
   Orientation orientation_;
   double swing_;
-  Separation separation_;
+  std::unique_ptr<Separation> separation_;
   StandCheck stand_;
 };
 

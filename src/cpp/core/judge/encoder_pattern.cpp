@@ -58,7 +58,8 @@ struct Oddest {
   double runner_up = 0;  // its size
 };
 
-// Of what over two turns in three agree on. Another shaft's defect can meet the same line on every other turn.
+// Of what over two turns in three agree on. Another shaft's defect can meet the same line on every other
+// turn.
 Oddest fold(const std::vector<double>& excesses, std::size_t period) {
   Oddest oddest;
   if (period < kLeastLines || excesses.size() < 2 * period) {
@@ -72,7 +73,7 @@ Oddest fold(const std::vector<double>& excesses, std::size_t period) {
     }
     std::sort(turns.begin(), turns.end());
     const std::size_t dissent = (turns.size() - 1) / 3;
-const double agreed = std::clamp(0.0, turns[dissent], turns[turns.size() - 1 - dissent]);
+    const double agreed = std::clamp(0.0, turns[dissent], turns[turns.size() - 1 - dissent]);
     oddest.runner_up = std::max(oddest.runner_up, std::min(std::abs(agreed), std::abs(oddest.excess)));
     oddest.excess = std::abs(agreed) > std::abs(oddest.excess) ? agreed : oddest.excess;
   }

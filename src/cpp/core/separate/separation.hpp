@@ -34,6 +34,9 @@ class Separation {
   // The source takes its detail out of the residual. Returns the mean square of the change.
   double absorb(std::size_t source);
 
+  // For a stray spike. It takes effect with the next refit.
+  void set_aside(std::size_t first, std::size_t end) { window_.set_aside(first, end); }
+
   // The samples under a defect's peak serve no other source from now on.
   void claim(std::size_t source, const Peak& peak) { window_.claim(source, peak.first, peak.last); }
 

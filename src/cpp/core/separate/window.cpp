@@ -48,6 +48,17 @@ std::uint32_t nearest_bin(std::uint32_t phase, std::uint32_t bins) {
   return bin == bins ? 0 : bin;
 }
 
+std::vector<std::size_t> changes_of(const std::vector<Window::Owner>& owners) {
+  std::vector<std::size_t> changes;
+  for (std::size_t sample = 0; sample < owners.size(); ++sample) {
+    if (sample == 0 || owners[sample] != owners[sample - 1]) {
+      changes.push_back(sample);
+    }
+  }
+  changes.push_back(owners.size());
+  return changes;
+}
+
 }  // namespace
 
 std::uint32_t Window::Source::phase_at(std::int64_t position, double error) const {
@@ -115,7 +126,6 @@ void Window::claim(std::size_t source, std::int64_t first_bin, std::int64_t last
   for (std::int64_t bin = first_bin; bin <= last_bin; ++bin) {
     inside[floor_mod(bin, owner.bins())] = 1;
   }
-  owner_changes.clear();
   for (std::size_t sample = 0; sample < size(); ++sample) {
     if (inside[owner.bin(sample)] != 0) {
       for (std::size_t other = 0; other < sources.size(); ++other) {
@@ -123,11 +133,18 @@ void Window::claim(std::size_t source, std::int64_t first_bin, std::int64_t last
       }
       owners[sample] = serves(sample, source) ? static_cast<Owner>(source) : kNoSource;
     }
-    if (sample == 0 || owners[sample] != owners[sample - 1]) {
-      owner_changes.push_back(sample);
-    }
   }
-  owner_changes.push_back(size());
+  owner_changes = changes_of(owners);
+}
+
+void Window::set_aside(std::size_t first, std::size_t end) {
+  for (std::size_t sample = first; sample < end; ++sample) {
+    for (std::size_t source = 0; source < sources.size(); ++source) {
+      sources[source].counts[sources[source].bin(sample)] -= serves(sample, source) ? 1 : 0;
+    }
+    owners[sample] = kStray;
+  }
+  owner_changes = changes_of(owners);
 }
 
 void fill_empty_bins(std::vector<double>& values, const std::vector<double>& counts) {

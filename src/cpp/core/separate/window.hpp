@@ -29,6 +29,7 @@ struct Window {
   using Owner = std::uint8_t;
   static constexpr Owner kEverySource = 255;
   static constexpr Owner kNoSource = 254;
+  static constexpr Owner kStray = 253;  // none either
 
   Window(const FlankRecord& record, const Train& train);
 
@@ -51,6 +52,9 @@ struct Window {
 
   // The samples in these bins of the source lie in its defect, and serve no other source from now on.
   void claim(std::size_t source, std::int64_t first_bin, std::int64_t last_bin);
+
+  // The samples from `first` up to `end` hold a stray spike, and serve no source.
+  void set_aside(std::size_t first, std::size_t end);
 
   // Meshes come first and faster shafts before slower: what several could claim goes to the first.
   std::vector<Source> sources;
