@@ -327,7 +327,7 @@ def test_the_shop_cases(shared):
 )
 def test_the_dynamic_cases(shared, name):
     result = case(shared, f"dynamic/{name}", "rig")
-    assert result.signal.faults == ()
+    assert (result.signal.faults, result.stray_spikes) == ((), ())
     assert [(defect.gear, defect.tooth in (12, 13)) for defect in result.defects] == [("z2", True)] * (
         name != "healthy"
     )

@@ -29,30 +29,34 @@ constexpr double kLeastFreedom = 3;
 
 }  // namespace
 
-double CapFilter::Rise::height() const {
-  const double cap = std::min({left, right, far_left, far_right});
-  return cap > 0 ? cap : std::min(std::max({left, right, far_left, far_right}), 0.0);
-}
-
 CapFilter::CapFilter(const TurnCurve& curve, std::int64_t reach, double pitch)
     : curve_(&curve),
       reach_(reach),
       pitch_(pitch),
-      points_(curve.size() / std::max<std::int64_t>(reach / 4, 1)) {
-  const std::size_t count = points_.size();
+      bends_(curve.size() / std::max<std::int64_t>(reach / 4, 1)) {
+  const std::size_t count = bends_.size();
   spacing_ = static_cast<double>(curve.size()) / static_cast<double>(count);
   const std::size_t cells = std::clamp<std::size_t>(std::llround(curve.size() / pitch), 1, count);
+  // Only two lengths occur, so this needs no division in the loop.
+  const auto mean = [&curve, reach, wide = 1.0 / static_cast<double>(2 * reach + 1),
+                     narrow = 1.0 / static_cast<double>(2 * half() + 1)](std::int64_t first,
+                                                                         std::int64_t last) {
+    return curve.sum(first, last) * (last - first == 2 * reach ? wide : narrow);
+  };
+  const bool any_known = curve.any_known();
   std::vector<double> roughness(cells);
+  extremes_.reserve(2 * cells);
   for (std::size_t cell = 0; cell < cells; ++cell) {
     Point cap{};
     Point dip{};
     for (std::size_t index = cell * count / cells, end = (cell + 1) * count / cells; index < end; ++index) {
-      const auto bin = static_cast<std::int64_t>(static_cast<double>(index) * spacing_);
-      const Rise found = curve.known(bin) ? Rise{} : rise(bin);
-      const Point& point = points_[index] = {bin, found.height(), found.bend()};
-      roughness[cell] = std::max(roughness[cell], std::abs(point.bend));
-      cap = point.height > cap.height ? point : cap;
-      dip = point.height < dip.height ? point : dip;
+      const std::int64_t bin = bin_of(index);
+      const Rise found = any_known && curve.known(bin) ? Rise{} : rise(mean, bin);
+      const Point point{bin, found.height()};
+      bends_[index] = found.bend();
+      roughness[cell] = std::max(roughness[cell], std::abs(bends_[index]));
+      cap = {point.height > cap.height ? bin : cap.bin, std::max(point.height, cap.height)};
+      dip = {point.height < dip.height ? bin : dip.bin, std::min(point.height, dip.height)};
     }
     extremes_.insert(extremes_.end(), {cap, dip});
   }
@@ -60,27 +64,29 @@ CapFilter::CapFilter(const TurnCurve& curve, std::int64_t reach, double pitch)
   std::vector<double> unknown = roughness;
   std::erase(unknown, 0.0);
   const double most = kMostOrdinary * quantile(std::move(unknown), kOrdinaryQuantile);
-  sums_.resize(2 * count + 1);
+  sums_.reserve(count + 1);
+  Sums all = sums_.emplace_back();
   for (std::size_t cell = 0; cell < cells; ++cell) {
     for (std::size_t index = cell * count / cells, end = (cell + 1) * count / cells; index < end; ++index) {
-      const Point& point = points_[index];
-      const double weight = roughness[cell] <= most && !curve.known(point.bin) ? 1 : 0;
-      sums_[index + 1] = {sums_[index].squares + weight * point.bend * point.bend,
-                          sums_[index].count + weight};
+      const double weight = roughness[cell] <= most && !(any_known && curve.known(bin_of(index))) ? 1 : 0;
+      all = {all.squares + weight * bends_[index] * bends_[index], all.count + weight};
+      sums_.push_back(all);
     }
-  }
-  for (std::size_t index = 1; index <= count; ++index) {
-    sums_[count + index] = {sums_[count].squares + sums_[index].squares,
-                            sums_[count].count + sums_[index].count};
   }
 }
 
+// The bins lie within two turns.
 CapFilter::Sums CapFilter::between(double from, double to) const {
-  const auto after = [this](double bin) {
-    return std::min(static_cast<std::size_t>(bin / spacing_) + 1, sums_.size() - 1);
+  const auto up_to = [this, per_bin = 1 / spacing_](double bin) {
+    const std::size_t count = bends_.size();
+    const auto points =
+        std::min(static_cast<std::size_t>(static_cast<std::int64_t>(bin * per_bin) + 1), 2 * count);
+    return points <= count ? sums_[points]
+                           : Sums{sums_[count].squares + sums_[points - count].squares,
+                                  sums_[count].count + sums_[points - count].count};
   };
-  const Sums& start = sums_[after(from)];
-  const Sums& end = sums_[after(std::max(from, to))];
+  const Sums start = up_to(from);
+  const Sums end = up_to(std::max(from, to));
   return {std::max(end.squares - start.squares, 0.0), end.count - start.count};
 }
 
@@ -114,11 +120,11 @@ double CapFilter::scatter_in_phase(std::int64_t bin, std::int64_t teeth) const {
 
 double CapFilter::scatter_nearby(std::int64_t bin, double around) const {
   Sums near;
-  for (const Point& point : points_) {
-    const std::int64_t apart = std::abs(point.bin - bin);
+  for (std::size_t index = 0; index < bends_.size(); ++index) {
+    const std::int64_t apart = std::abs(bin_of(index) - bin);
     const auto away = static_cast<double>(std::min(apart, curve_->size() - apart));
-    if (away > own_bins() && away <= own_bins() + around && !curve_->known(point.bin)) {
-      near = {near.squares + point.bend * point.bend, near.count + 1};
+    if (away > own_bins() && away <= own_bins() + around && !curve_->known(bin_of(index))) {
+      near = {near.squares + bends_[index] * bends_[index], near.count + 1};
     }
   }
   return std::sqrt(near.squares / std::max(near.count, 1.0));

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <span>
+#include <algorithm>
 #include <vector>
 
 #include "core/separate/turn_curve.hpp"
@@ -26,13 +26,16 @@ class CapFilter {
 
     // The least of the four, with its sign; 0 unless they agree. The near ones reject a step, and the far
     // ones the crest of a low tooth between two dips.
-    [[nodiscard]] double height() const;
+    [[nodiscard]] double height() const {
+      const double cap = std::min(std::min(left, right), std::min(far_left, far_right));
+      const double dip = std::max(std::max(left, right), std::max(far_left, far_right));
+      return std::max(cap, 0.0) + std::min(dip, 0.0);
+    }
   };
 
   struct Point {
     std::int64_t bin;
     double height;
-    double bend;
   };
 
   // `pitch` is that of the finest teeth, in bins.
@@ -40,7 +43,7 @@ class CapFilter {
 
   // `mean(first, last)` is that of any curve over those bins.
   [[nodiscard]] Rise rise(const auto& mean, std::int64_t bin) const {
-    const std::int64_t half = reach_ / 4;
+    const std::int64_t half = this->half();
     const std::int64_t far = 2 * reach_ - half / 2;
     const double middle = mean(bin - half, bin + half);
     const auto over = [&](std::int64_t at, std::int64_t around) {
@@ -77,6 +80,10 @@ class CapFilter {
     double count = 0;
   };
 
+  [[nodiscard]] std::int64_t half() const { return reach_ / 4; }  // of the middle
+  [[nodiscard]] std::int64_t bin_of(std::size_t point) const {
+    return static_cast<std::int64_t>(static_cast<double>(static_cast<std::int64_t>(point)) * spacing_);
+  }
   [[nodiscard]] Sums between(double from, double to) const;
   [[nodiscard]] double own_bins() const;
 
@@ -84,9 +91,9 @@ class CapFilter {
   std::int64_t reach_;
   double pitch_;
   double spacing_;  // of the points, in bins
-  std::vector<Point> points_;
+  std::vector<double> bends_;
   std::vector<Point> extremes_;
-  std::vector<Sums> sums_;  // running, over the ordinary points of two turns
+  std::vector<Sums> sums_;  // running, over the ordinary points
 };
 
 }  // namespace gearkin

@@ -195,6 +195,7 @@ class DefectSearch {
         continue;
       }
       const auto [detail, noise] = separation_.glimpse(source);
+      tests_[source].reset();  // so that the next takes over its memory
       tests_[source] =
           std::make_unique<ToothTest>(detail, peaks_of(source), cycle(source), separation_, train_);
       for (Finding& finding : found_) {

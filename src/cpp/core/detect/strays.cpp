@@ -29,6 +29,9 @@ constexpr double kLackingPasses = 0.75;
 // Sizing a spike takes a search of the window. Any further ones are given as the averages leave them.
 constexpr std::size_t kMostSized = 32;
 
+// Where the wheel bounces after a defect, one pass may lead by as much as the others lag.
+constexpr double kWakeSwing = 2;
+
 // Its ringing belongs to it, down to this share.
 constexpr double kDiedAway = 0.1;
 
@@ -127,7 +130,7 @@ std::vector<Stray> find_strays(const Separation& separation, const std::vector<F
   least = std::max(least, std::min(kStrayFactor * quantile(sizes, kOrdinaryShare), kEcho * broken));
   double in_wake = 0;
   for (const Finding& defect : defects) {
-    in_wake = std::max(in_wake, std::abs(defect.peak.height));
+    in_wake = std::max({in_wake, kWakeSwing * std::abs(defect.peak.height), defect.rebound});
   }
   for (std::size_t index = 0; index < cells.size(); ++index) {
     sizes[index] = cells[index].in_wake && sizes[index] < in_wake ? 0 : sizes[index];

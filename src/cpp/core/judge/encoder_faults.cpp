@@ -6,14 +6,11 @@
 #include "core/base/text.hpp"
 #include "core/judge/encoder_pattern.hpp"
 #include "core/judge/resolution.hpp"
+#include "core/judge/stand.hpp"
 
 namespace gearkin {
 
 namespace {
-
-// A fault matters once it could be this share of a figure. ISO 1328's classes lie 41 % apart, so it is about
-// a third of a class.
-constexpr double kMatteringShare = 0.15;
 
 // Noise seldom peaks just where the gear's error does. Measured on generated trains, this share of its range
 // adds to the tooth-to-tooth error.
@@ -41,9 +38,7 @@ class Yardstick {
     }
   }
 
-  [[nodiscard]] bool matters(double rad) const {
-    return rad > kMatteringShare * figure_rad_ && rad > least_rad_;
-  }
+  [[nodiscard]] bool matters(double rad) const { return rad > kMatters * figure_rad_ && rad > least_rad_; }
 
   // The record is invalid and its count is in doubt or it has no figures, so there is no yardstick.
   [[nodiscard]] bool spoiled() const { return spoiled_; }

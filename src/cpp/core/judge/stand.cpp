@@ -19,9 +19,6 @@ namespace gearkin {
 
 namespace {
 
-// A fault matters once it is this share of a figure: well under the 41 % between two ISO classes.
-constexpr double kMatters = 0.15;
-
 // A drift costs nothing to take off, so that is done from this share of the peak-to-peak on.
 constexpr double kDriftMatters = 0.05;
 

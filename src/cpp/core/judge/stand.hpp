@@ -8,6 +8,9 @@
 
 namespace gearkin {
 
+// A fault matters once it is this share of a figure: about a third of the 41 % between two ISO classes.
+inline constexpr double kMatters = 0.15;
+
 // What the test stand, and not the gears, has put into one flank's error. See docs/stand.md.
 struct StandCheck {
   std::optional<Warning> warning;

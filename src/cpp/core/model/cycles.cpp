@@ -47,6 +47,7 @@ class Compiler {
   void add_pair(const Mesh& mesh, std::size_t input, bool only) {
     const PairGeometry pair = pair_geometry(mesh);
     const double module_mm = mesh.module_mm > 0 ? mesh.module_mm : kUnknown;
+    const double missing_lag = missing_tooth_lag(pair);
     for (const bool drives : {true, false}) {
       const GearGeometry& shape = drives ? pair.driver : pair.driven;
       Gear& gear = table_.gears.emplace_back(next_gear(shape.teeth, drives ? input : shaft_, drives));
@@ -62,7 +63,7 @@ class Compiler {
         gear.nick_curvatures[step] =
             parting_curvature(pair, drives, (step + 0.5) / gear.nick_curvatures.size()) * modules_per_rad;
       }
-      gear.missing_lag_rad = missing_tooth_lag(pair) / modules_per_rad;
+      gear.missing_lag_rad = missing_lag / modules_per_rad;
       gear.missing_pitches = 2 - pair.transverse_ratio;
       gear.overlaps = mesh.helix_angle_deg != 0;
     }

@@ -116,7 +116,7 @@ double missing_tooth_lag(const PairGeometry& pair) {
   double low = 0;
   double high = bridged;
   double lag = 0;
-  for (int bit = 0; bit < 24; ++bit) {
+  for (int bit = 0; bit < 14; ++bit) {
     const double beyond = (low + high) / 2;
     lag = tip_gap(pair.driver, pair.driven, pair.line_of_action, beyond);
     (lag < tip_gap(pair.driven, pair.driver, pair.line_of_action, bridged - beyond + lag) ? low : high) =

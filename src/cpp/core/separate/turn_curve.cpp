@@ -6,7 +6,7 @@
 namespace gearkin {
 
 TurnCurve::TurnCurve(std::vector<double> values, const std::vector<Peak>& known)
-    : values_(std::move(values)), known_(values_.size()) {
+    : values_(std::move(values)), known_(values_.size()), any_known_(!known.empty()) {
   for (const Peak& peak : known) {
     for (std::int64_t bin = peak.first; bin <= peak.last; ++bin) {
       known_[wrap(bin)] = 1;

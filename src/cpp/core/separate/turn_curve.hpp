@@ -44,15 +44,20 @@ class TurnCurve {
     return bin;
   }
   [[nodiscard]] bool known(std::int64_t bin) const { return known_[wrap(bin)] != 0; }
+  [[nodiscard]] bool any_known() const { return any_known_; }
 
   // The bins lie within one turn of the turn.
+  [[nodiscard]] double sum(std::int64_t first, std::int64_t last) const {
+    return sums_[size() + last + 1] - sums_[size() + first];
+  }
   [[nodiscard]] double mean(std::int64_t first, std::int64_t last) const {
-    return (sums_[size() + last + 1] - sums_[size() + first]) / static_cast<double>(last - first + 1);
+    return sum(first, last) / static_cast<double>(last - first + 1);
   }
 
  private:
   std::vector<double> values_;
   std::vector<std::uint8_t> known_;
+  bool any_known_;
   std::vector<double> sums_;  // running, from one turn before the first bin to one after the last
 };
 
