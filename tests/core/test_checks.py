@@ -1,10 +1,20 @@
 """Every limit is met, exceeded or unmeasured, and unmeasured is never a pass."""
 
+import numpy as np
 import pytest
 
 import pygearkin as gk
 from core_reference import codes, measured, rig_of
-from pygearkin.simulate import Backlash, BrokenTooth, Bump, GhostOrder, MeshRipple, PitchErrors, Runout
+from pygearkin.simulate import (
+    Backlash,
+    BrokenTooth,
+    Bump,
+    GhostOrder,
+    MeshRipple,
+    PitchErrors,
+    Runout,
+    Simulation,
+)
 
 MESH = [(19, 47, 2)]
 QUADRATURE = gk.Encoder(500, channel_b="B"), gk.Encoder(256, channel_b="B")
@@ -130,3 +140,36 @@ def test_at_two_to_one_the_wheels_ovality_does_not_escape_as_the_pinions_runout(
     limits = gk.Limits(gears={"z2": gk.GearLimits(cumulative_pitch_um=20)})
     _, result = measured(rig_of(meshes=[(20, 40, 3)], limits=limits), [GhostOrder("z2", 2, ovality_um)])
     assert result.verdict == verdict
+
+
+@pytest.mark.parametrize(("order", "status"), [(35, "unmeasured"), (36, "exceeded")])
+def test_an_order_that_two_shafts_share_does_not_escape_its_limit(order, status):
+    limit = gk.OrderLimit(shaft=1, first=order, amplitude_rad=2e-5)
+    _, result = measured(rig_of(limits=gk.Limits(orders=[limit])), [GhostOrder("z2", order, 10)])
+    assert [check.status for check in result.checks] == [status]
+
+
+def test_two_gears_on_one_shaft_meet_their_eccentricity_only_as_a_pair():
+    _, result = measured(rig_of(meshes=[(19, 41, 3), (23, 53, 3)], limits=gk.Limits(eccentricity_um=15)))
+    assert (result.verdict, codes(result)) == ("pass", ["ambiguous"])
+    assert "as a pair" in result.warnings[0].message
+
+
+def with_losses(rig, side, lost):
+    edges = list(Simulation(rig, rpm=(900, 1200)).edges())
+    edges[side] = np.delete(edges[side], lost(np.arange(edges[side].size)))
+    return gk.analyze(rig, *edges)
+
+
+@pytest.mark.parametrize(("side", "lines"), [(0, 4), (1, 2), (1, 14)])
+def test_lines_that_are_lost_on_every_turn_leave_a_defect_limit_unmeasured(side, lines):
+    rig = rig_of(1000, 1000, MESH, limits=gk.Limits(defect_height_um=20))
+    blind = with_losses(rig, side, lambda edge: (edge + 500) % 1000 < lines)
+    assert [check.gear for check in blind.checks if check.status == "unmeasured"] == [f"z{side + 1}"]
+    assert with_losses(rig, side, lambda edge: (edge + 500) % 1130 < lines).verdict == "pass"
+
+
+def test_a_tooth_sensor_that_misses_one_tooth_on_every_turn_is_no_pass():
+    result = with_losses(rig_of(1000, 47, MESH), 1, lambda edge: edge % 47 == 20)
+    assert result.verdict == "invalid"
+    assert "a tooth is missing" in result.warnings[0].message

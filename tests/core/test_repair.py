@@ -93,9 +93,10 @@ def test_any_faults_give_the_clean_result_or_name_the_signal(name, faults):
     edges, expected = clean(name)
     result = gk.analyze(RUNS[name].rig, *spoil(edges, faults))
     if result.verdict == "invalid":
-        # A miscount that the front end could not place shows as a step in the error.
-        assert codes(result)[0] in ("signal_uncertain", "unsteady"), result.summary()
-        assert "pulses" in result.warnings[0].message
+        # A miscount that the front end could not place shows as a step in the error. A channel that
+        # loses its last pulses falls silent.
+        assert codes(result)[0] in ("signal_uncertain", "unsteady", "channel_silent"), result.summary()
+        assert "pulses" in result.warnings[0].message or "silent after" in result.warnings[0].message
     else:
         assert is_like_the_clean_run(result, expected), result.summary()
 

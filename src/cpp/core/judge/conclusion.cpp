@@ -7,6 +7,7 @@
 #include "core/base/text.hpp"
 #include "core/detect/strays.hpp"
 #include "core/judge/backlash.hpp"
+#include "core/judge/blind_arcs.hpp"
 #include "core/judge/cautions.hpp"
 #include "core/judge/defects.hpp"
 #include "core/judge/encoder_faults.hpp"
@@ -224,6 +225,7 @@ bool study(Result& result, const Evidence& evidence) {
     return std::abs(a.peak_rad) > std::abs(b.peak_rad);
   });
   add_diagnosis_warnings(result, evidence.train);
+  check_blind_arcs(result, forward.separation().record(), evidence.train);
   add_earlier_strays(result, forward, reverse, evidence.train);
   return reverse != nullptr && !result.reverse && reverse->turns() >= kSlightTurns;
 }

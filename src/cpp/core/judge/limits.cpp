@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "core/base/text.hpp"
 #include "core/judge/flank_figures.hpp"
@@ -18,6 +19,8 @@ constexpr const char* kNoFigure =
 constexpr int kLeastPulsesInPitch = 3;
 constexpr std::array<std::string_view, 3> kWithinPitch{"tooth_to_tooth_rad", "tooth_composite_um",
                                                        "short_wave_um"};
+
+constexpr double kSameOrder = 1e-9;  // the rounding of a ratio of orders
 
 // The checks of one limit.
 class Inspection {
@@ -105,7 +108,7 @@ class Inspection {
 
   void check_flank(const FlankFigures& flank) {
     if (&figure_ == &kOrderAmplitude) {
-      check_orders(flank.shafts[bound_.limit.shaft].signature.orders_rad);
+      check_orders(flank);
     } else if (figure_.scope == Scope::train) {
       const std::vector<Gear>& last = train_.cycle_of(kOutput).owners;
       add({.value = flank.error.of(figure_)}, last.empty() ? "" : if_unresolved(last.front()));
@@ -206,7 +209,31 @@ class Inspection {
     }
   }
 
-  void check_orders(const std::vector<double>& orders) {
+  // A line at an order that two shafts share is charged to one of them. It escapes, unless that one has a
+  // limit on it too.
+  [[nodiscard]] std::string if_charged_elsewhere(const Cycle& turn, std::int64_t order,
+                                                 const FlankFigures& flank) const {
+    for (const Cycle* other : train_.all(Cycle::kTurn)) {
+      const std::vector<double>& orders = flank.shafts[other->number].signature.orders_rad;
+      const double place = static_cast<double>(order) * turn.order.value() / other->order.value();
+      const std::int64_t its = std::llround(std::min(place, static_cast<double>(orders.size())));
+      const auto covers = [&](const Bound& bound) {
+        return bound.figure == &kOrderAmplitude && std::cmp_equal(bound.limit.shaft, other->number) &&
+               bound.limit.first <= its && its <= bound.limit.last;
+      };
+      if (other->twin != turn.twin && std::abs(place - static_cast<double>(its)) < kSameOrder &&
+          its < std::ssize(orders) && bound_.exceeded_by(orders[its]) && from_mesh_order(its, *other) > 0 &&
+          std::none_of(train_.bounds.begin(), train_.bounds.end(), covers)) {
+        return text("order ", order, " of shaft ", turn.number, " is also order ", its, " of shaft ",
+                    other->number, ", which is over that limit. Give that order a limit of its own");
+      }
+    }
+    return {};
+  }
+
+  void check_orders(const FlankFigures& flank) {
+    const std::vector<double>& orders = flank.shafts[bound_.limit.shaft].signature.orders_rad;
+    std::string elsewhere;
     const Limit& limit = bound_.limit;
     const Cycle& turn = *train_.find(Cycle::kTurn, limit.shaft);
     Check check{.gear = turn.owners.size() == 1 ? turn.owners.front().number : 0,
@@ -216,6 +243,7 @@ class Inspection {
         check.value = orders[order];
         check.order = static_cast<double>(order);
       }
+      elsewhere = elsewhere.empty() ? if_charged_elsewhere(turn, order, flank) : elsewhere;
     }
     if (limit.last >= std::ssize(orders)) {
       add(check, text("the output encoder shows shaft ", limit.shaft, " only up to order ",
@@ -224,7 +252,7 @@ class Inspection {
       add(check, text("order ", limit.first, " of shaft ", limit.shaft,
                       " is a harmonic of its mesh. Bound that with mesh_ripple_um"));
     } else {
-      add(check);
+      add(check, elsewhere);
     }
   }
 
@@ -253,6 +281,21 @@ void blame_encoders(Result& result, const Train& train) {
   }
 }
 
+void mention_shared_shafts(Result& result, const Train& train) {
+  for (const Cycle* turn : train.all(Cycle::kTurn)) {
+    if (turn->owners.size() > 1 &&
+        std::any_of(result.checks.begin(), result.checks.end(), [&](const Check& check) {
+          return check.shaft == static_cast<double>(turn->number) && check.status == Status::met &&
+                 check.limit == "eccentricity_um";
+        })) {
+      result.warnings.push_back(
+          {"ambiguous", text("The gears of shaft ", turn->number,
+                             " meet eccentricity_um as a pair. Two opposed eccentricities cancel, so measure "
+                             "each gear by itself if that matters.")});
+    }
+  }
+}
+
 }  // namespace
 
 void check_limits(Result& result, bool short_reverse, const Train& train) {
@@ -271,6 +314,7 @@ void check_limits(Result& result, bool short_reverse, const Train& train) {
     check.status = sound ? check.status : Status::unmeasured;
   }
   blame_encoders(result, train);
+  mention_shared_shafts(result, train);
 }
 
 }  // namespace gearkin

@@ -9,6 +9,20 @@ namespace gearkin {
 
 namespace {
 
+// A channel is silent once the other has gone on for half an output turn, beyond the two edges by which
+// either may lag. That voids the record if it is a quarter of it, since a fault may lie in the part that was
+// not seen.
+constexpr double kSilentTurns = 0.5;
+constexpr double kMuchSilence = 0.25;
+
+// When faults are everywhere, some of them will have been misjudged. One edge in 20 is a judgement of that. A
+// dozen may be one burst in a short record.
+constexpr std::int64_t kEdgesPerRepair = 20;
+constexpr std::int64_t kFewRepairs = 12;
+
+// Segments that add under 1 % to the longest are not worth a warning.
+constexpr std::int64_t kSlightSegments = 100;
+
 Side other(Side side) { return side == kInput ? kOutput : kInput; }
 
 void check_silence(Result& result, const Evidence& evidence, Side side) {
@@ -31,8 +45,8 @@ void check_silence(Result& result, const Evidence& evidence, Side side) {
   const double turns =
       std::min(by_clock, static_cast<double>(result.signal[ahead].edges) / per_turn - result.turns);
   if (evidence.ended &&
-      turns > 0.5 + 2.0 / train.samples_per_turn + 2 / (train.samples_per_turn * train.nominal)) {
-    const bool much = turns > result.turns / 4;
+      turns > kSilentTurns + 2.0 / train.samples_per_turn + 2 / (train.samples_per_turn * train.nominal)) {
+    const bool much = turns > kMuchSilence * result.turns;
     result.warnings.push_back(
         {much ? Warning::Code("channel_silent") : Warning::Code("unpaired"),
          text(
@@ -93,7 +107,7 @@ void check_repairs(Result& result, const Evidence& evidence, Side side) {
   const std::int64_t repairs = health.lost + health.extra;
   if (repairs > 0) {
     // When faults are everywhere, some of them will have been misjudged.
-    const bool many = repairs > 12 && repairs > health.edges / 20;
+    const bool many = repairs > kFewRepairs && repairs > health.edges / kEdgesPerRepair;
     result.warnings.push_back(
         {many ? Warning::Code("signal_uncertain") : Warning::Code("repaired"),
          text("The ", name_of(side), " channel had ", health.lost, " lost and ", health.extra,
@@ -129,7 +143,7 @@ void add_signal_warnings(Result& result, const Evidence& evidence) {
   }
   check_step(result, evidence);
   const std::int64_t left_out = evidence.recorder.totals().samples - evidence.recorder.longest().samples();
-  if (left_out * 100 > evidence.recorder.longest().samples()) {
+  if (left_out * kSlightSegments > evidence.recorder.longest().samples()) {
     result.warnings.push_back(
         {"segmented",
          text("The count was lost on the way, so the record has ", evidence.recorder.totals().segments,
