@@ -225,7 +225,6 @@ bool study(Result& result, const Evidence& evidence) {
     return std::abs(a.peak_rad) > std::abs(b.peak_rad);
   });
   add_diagnosis_warnings(result, evidence.train);
-  check_blind_arcs(result, forward.separation().record(), evidence.train);
   add_earlier_strays(result, forward, reverse, evidence.train);
   return reverse != nullptr && !result.reverse && reverse->turns() >= kSlightTurns;
 }
@@ -260,6 +259,11 @@ Result conclude(const Evidence& evidence) {
   const bool short_reverse = study(result, evidence);
   if (add_encoder_faults(result, evidence)) {
     withdraw_findings(result);
+  } else if (!result.forward.gears.empty()) {
+    const auto& flanks = evidence.recorder.longest().flanks;
+    check_blind_arcs(result,
+                     flanks[flanks[kReverse].samples() > flanks[kForward].samples() ? kReverse : kForward],
+                     evidence.train);
   }
   check_limits(result, short_reverse, evidence.train);
   add_unexplained_warnings(result, evidence.train);

@@ -73,7 +73,9 @@ Oddest fold(const std::vector<double>& excesses, std::size_t period) {
     }
     std::sort(turns.begin(), turns.end());
     const std::size_t dissent = (turns.size() - 1) / 3;
-    const double agreed = std::clamp(0.0, turns[dissent], turns[turns.size() - 1 - dissent]);
+    // A gap has the same number of slots on every turn, which two dropouts seldom have.
+    const double high = turns[turns.size() - 1 - dissent];
+    const double agreed = high - turns[dissent] < 1 ? std::clamp(0.0, turns[dissent], high) : 0;
     oddest.runner_up = std::max(oddest.runner_up, std::min(std::abs(agreed), std::abs(oddest.excess)));
     oddest.excess = std::abs(agreed) > std::abs(oddest.excess) ? agreed : oddest.excess;
   }
