@@ -210,6 +210,25 @@ def test_a_blow_that_rings_on_rough_gears_is_measured_as_it_is(hertz):
     assert_measured_as_it_is(rig(5000), train.edges(5000, 1024), 0.2)
 
 
+@pytest.mark.parametrize("rpm", [500, 600])
+def test_the_blow_of_a_missing_tooth_is_no_extra_pulse(rpm):
+    """It shortens the output's intervals by a third, where an extra pulse would halve one."""
+    mesh = gk.Mesh(17, 38, 3.0, face_width_mm=25, pressure_angle_deg=25.0)
+    train = gk.Rig(gk.Encoder(20_000), gk.Encoder(4096), [mesh], clock_hz=CLOCK_HZ)
+    stand = simulate.Stand(
+        inertia_kg_m2=1e-3, brake_nm=20, input_inertia_kg_m2=3e-4, input_stiffness_nm_rad=2e3
+    )
+    faults = [
+        simulate.Contact(0, iso_class=5, tip_relief_um=8),
+        simulate.Backlash(0.004),
+        simulate.MissingTooth("z1", 5),
+    ]
+    result = gk.analyze(
+        train, *Simulation(train, turns=4, rpm=rpm, faults=faults, stand=stand, seed=0).edges()
+    )
+    assert (result.verdict, result.defects[0].kind, result.signal.faults) == ("fail", "broken", ())
+
+
 @pytest.mark.parametrize(
     "name", ["healthy", "missing", "missing-motor-encoder", "spall", "spall-motor-encoder"]
 )

@@ -37,9 +37,10 @@ constexpr double kMixedShortest = 0.5;
 constexpr std::int64_t kMostMixed = 5;
 constexpr std::int64_t kMostMixedExtra = 2;
 
-// An extra pulse leaves an interval of half a step or less, and a lost one of two. An output whose own
-// intervals all lie within this ratio has neither, whatever the error does.
-constexpr double kEvenIntervals = 1.4;
+// An extra pulse leaves an interval of half a step or less, and a lost one of two. Either makes a ratio of 2,
+// less what line errors and a change of speed take off. An output whose own intervals all lie within this
+// ratio has neither, whatever the error does.
+constexpr double kEvenIntervals = 1.7;
 
 constexpr double kDistinctPitches = 1.2;  // a lesser ratio gives the same level twice
 
