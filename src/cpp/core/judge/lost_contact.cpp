@@ -23,6 +23,7 @@ constexpr double kCornerSkewness = 0.5;
 // They are taken at the distance at which the values differ by this share of their variance, in the mean
 // square. For a sine that is a twelfth of its period.
 constexpr double kCornerScale = 0.25;
+constexpr std::size_t kLeastLags = 16;  // such distances in the values, for moments that mean something
 
 // A signature is read at so many cells of a pitch, but a cell is at least this share of the turn.
 constexpr std::int64_t kCellsPerPitch = 3;
@@ -228,7 +229,7 @@ bool has_impacts(std::span<const double> values) {
     variance += value * value / static_cast<double>(values.size());
   }
   std::size_t lag = 1;
-  while (16 * lag < values.size() && mean_square_difference(values, lag) < kCornerScale * variance) {
+  while (kLeastLags * lag < values.size() && mean_square_difference(values, lag) < kCornerScale * variance) {
     lag += lag / 2 + 1;
   }
   double squares = 0;

@@ -25,6 +25,10 @@ constexpr double kBendExplained = 0.1;
 // The square of a correlation that chance seldom reaches. It only saves time.
 constexpr double kWorthALook = 0.03;
 
+// The input's share in the speed that the error is regressed on.
+constexpr double kInputAlone = 1;
+constexpr double kBothAlike = 0.5;
+
 constexpr double kLongestDelayS = 1;  // the most that a rig can state
 constexpr int kSweeps = 4;            // of back-fitting; two do unless shafts have nearly equal orders
 
@@ -181,7 +185,7 @@ std::optional<Skew> find_skew(const Separation& separation, const FlankRecord& r
   // The input's speed is free of the teeth's roughness. But the delay lies between the two channels'
   // readings, so where the speed changes within it, the mean of both speeds fits better.
   std::optional<Skew> best;
-  for (const double input_share : {1.0, 0.5}) {
+  for (const double input_share : {kInputAlone, kBothAlike}) {
     const Series speed = stripped(speeds(window, first, input_share, record, train));
     const std::optional<Skew> skew = regress(error, speed, dot(along, along), harmless);
     best = skew && (!best || skew->unexplained < best->unexplained) ? skew : best;
