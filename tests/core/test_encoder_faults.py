@@ -41,6 +41,12 @@ def test_times_printed_with_five_digits(sides):
     assert_named(gk.analyze(rig(), *edges), "coarse_time", "steps of 1e-05 s")
 
 
+def test_times_that_are_coarse_only_in_the_last_fifth():
+    start = EDGES[1][-EDGES[1].size // 5]
+    edges = [np.where(ticks > start, ticks // 800 * 800, ticks) for ticks in EDGES]
+    assert_named(gk.analyze(rig(), *edges), "coarse_time", "steps of 1e-05 s")
+
+
 def test_rounding_is_seen_where_the_interval_is_nearly_a_whole_number_of_steps():
     input_ticks, output_ticks = Train(input_hz=40).edges(1000, 1024)
     assert_named(gk.analyze(rig(), input_ticks, output_ticks // 800 * 800), "coarse_time")
@@ -99,6 +105,13 @@ def test_a_speed_that_swings_too_quickly_is_named_and_not_repaired(lines, order,
     assert result.signal.faults == ()
 
 
+def test_a_speed_that_swings_only_in_the_last_fifth():
+    train = Train(points=500_000)
+    onset = np.clip((train.time - 0.8 * train.time[-1]) * 50, 0, 1)
+    train.drive(10 * train.time + onset * 0.3 / (2 * np.pi * 200) * np.sin(2 * np.pi * 2000 * train.time))
+    assert_named(gk.analyze(rig(500), *train.edges(500, 1024)), "speed_unresolved")
+
+
 @pytest.mark.parametrize(("order", "share"), [(12, 0.01), (37.3, 0.05)])
 def test_a_swing_that_a_toothed_wheel_cannot_follow(order, share):
     result = gk.analyze(rig(WHEEL), *cogging(order, share).edges(WHEEL_LINES, 1024))
@@ -134,6 +147,13 @@ def test_an_undeclared_joint(side, stripes, width):
     assert float(result.warnings[0].message.split(" is ")[1].split()[0]) == pytest.approx(width, abs=0.02)
 
 
+@pytest.mark.parametrize("side", [0, 1])
+@pytest.mark.parametrize(("lines", "width"), [(2500, 0.6), (3600, 1.4), (20_000, 1.4)])
+def test_an_undeclared_joint_of_a_fine_encoder(side, lines, width):
+    result = with_lines(side, lines, np.arange(lines) / (lines - 1 + width))
+    assert_named(result, "encoder_pattern", f"[{('input', 'output')[side]}]")
+
+
 def test_a_joint_that_does_not_matter():
     rough = Train(ripple_rad=1e-3)
     result = gk.analyze(rig(500), *rough.edges(np.arange(500) / 500.04, 1024))
@@ -149,7 +169,7 @@ def test_undeclared_missing_slots(side):
     assert with_lines(side, 60, WHEEL_LINES).verdict == "pass"
 
 
-@pytest.mark.parametrize("output", [50, 100, 1024, 4096])
+@pytest.mark.parametrize("output", [50, 100, 1024, 4096, 20_000])
 @pytest.mark.parametrize("position", [0, 0.4])
 def test_a_broken_tooth_on_the_encoders_own_shaft_is_no_joint(output, position):
     faults = [Runout("z2", 100), BrokenTooth("z2", 7, position=position)]

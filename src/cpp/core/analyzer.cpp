@@ -52,8 +52,9 @@ Analyzer::Analyzer(Rig rig, bool trace, const Kernels& kernels)
       kernels_(&kernels),
       timebase_(train_->rig),
       decoders_{Decoder(train_->rig.encoders[kInput]), Decoder(train_->rig.encoders[kOutput])},
-      excerpts_{EdgeExcerpts(train_->rig.encoders[kInput].edges_per_turn()),
-                EdgeExcerpts(train_->rig.encoders[kOutput].edges_per_turn())},
+      excerpts_{
+          EdgeExcerpts(train_->rig.encoders[kInput].pulses, train_->rig.encoders[kInput].steps_per_line()),
+          EdgeExcerpts(train_->rig.encoders[kOutput].pulses, train_->rig.encoders[kOutput].steps_per_line())},
       recorder_(*train_, trace),
       meter_(*train_, recorder_.history()) {}
 

@@ -87,8 +87,8 @@ std::optional<Warning> check_times(const std::array<Grain, 2>& grains, const Tra
 
 std::optional<Warning> check_speed(const Evidence& evidence, const Yardstick& yardstick) {
   const Train& train = evidence.train;
-  const double noise_rad = std::max(shafts_swing_together(evidence) ? interpolation_noise_rad(evidence) : 0,
-                                    noise_between_edges_rad(evidence));
+  const double noise_rad = std::max({shafts_swing_together(evidence) ? interpolation_noise_rad(evidence) : 0,
+                                     stretch_noise_rad(evidence), noise_between_edges_rad(evidence)});
   const bool miscounts =
       yardstick.spoiled() && noise_rad > kMiscountSteps * std::min(train.nominal, 1.0) * train.rad_per_step;
   if (!miscounts && !yardstick.matters(kNoiseShare * noise_rad)) {

@@ -29,12 +29,14 @@ constexpr double kComparedLines = 4;    // that an interval is compared with
 constexpr std::size_t kLeastLines = 4;  // with fewer, an interval's neighbours include its own next pass
 
 // By how many lines each line's interval exceeds the median of its four neighbours.
-std::vector<double> excesses_of(std::span<const std::int64_t> times, std::size_t steps_per_line) {
+std::vector<double> excesses_of(std::span<const std::int64_t> times) {
   std::vector<double> lines;
-  for (std::size_t k = steps_per_line; k < times.size(); k += steps_per_line) {
-    lines.push_back(static_cast<double>(wrapped_difference(times[k], times[k - steps_per_line])));
+  lines.reserve(times.size());
+  for (std::size_t k = 1; k < times.size(); ++k) {
+    lines.push_back(static_cast<double>(wrapped_difference(times[k], times[k - 1])));
   }
   std::vector<double> excesses;
+  excesses.reserve(lines.size());
   for (std::size_t k = 2; k + 2 < lines.size(); ++k) {
     const auto [low_before, high_before] = std::minmax(lines[k - 2], lines[k - 1]);
     const auto [low_after, high_after] = std::minmax(lines[k + 1], lines[k + 2]);
@@ -136,8 +138,7 @@ std::optional<Pattern> find_pattern(const Result& result, const Evidence& eviden
   if (declares_pattern(encoder)) {
     return std::nullopt;
   }
-  const std::vector<double> excesses =
-      excesses_of((*evidence.edges)[side].opening.all(), encoder.steps_per_line());
+  const std::vector<double> excesses = excesses_of((*evidence.edges)[side].opening.all());
   const Cycle& turn = evidence.train.cycle_of(side);
   const auto pulses = static_cast<std::size_t>(encoder.pulses);
   const Oddest oddest = fold(excesses, pulses);

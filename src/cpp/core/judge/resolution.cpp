@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
+#include <utility>
 #include <vector>
 
 #include "core/base/least_squares.hpp"
@@ -21,9 +23,11 @@ constexpr double kChance = 0.05;
 // Rounded to a third of itself, an interval can be 1.5 times its neighbour, which is where it counts as odd.
 constexpr double kCountHidingShare = 1.0 / 3;
 
-// float32 gets coarser as the record goes on, and the figures are extremes. So the grain is that of the worse
-// excerpts; what is true of only a quarter of them may be chance.
-constexpr double kGrainQuantile = 0.75;
+// The figures are extremes, so a fault in a part of the record spoils them. What is true of fewer excerpts
+// than this may be chance.
+constexpr std::size_t kLeastExcerpts = 3;
+
+constexpr double kUsualShare = 0.75;  // of an excerpt's intervals, at least, are whole where pulses are lost
 constexpr double kMedian = 0.5;
 constexpr double kPeakQuantile =
     0.9;  // of one excerpt: it leaves out the three intervals that one fault spoils
@@ -35,6 +39,9 @@ constexpr double kBentMiss = 1.0 / 32;
 
 // Of the two shafts' roughness in one excerpt. The median of independent ones stays far below it.
 constexpr double kLeastCorrelation = 0.5;
+
+// The same for each excerpt of a short stretch. Independent ones reach it about once in 100.
+constexpr double kStretchCorrelation = 0.8;
 
 // With fewer samples to a pitch there are no figures of the teeth, and a slow swing looks as rough as a quick
 // one.
@@ -55,6 +62,12 @@ std::vector<double> intervals_of(std::span<const std::int64_t> times, std::size_
     intervals.push_back(static_cast<double>(wrapped_difference(times[k], times[k - steps])));
   }
   return intervals;
+}
+
+// The most that `kLeastExcerpts` of the values reach. Of a short record's few, a quarter suffice.
+double among_the_worst(std::vector<double> values) {
+  std::sort(values.rbegin(), values.rend());
+  return values.empty() ? 0 : values[std::min(kLeastExcerpts - 1, (values.size() + 1) / 4)];
 }
 
 int turnabouts(const std::vector<double>& intervals) {
@@ -90,7 +103,7 @@ double common_step(std::vector<double> intervals) {
     return std::abs(ticks - multiple * step) <= 1 + multiple / levels;
   };
   // Single intervals of twice the usual length are lost pulses.
-  const bool losses = std::round(low / step) == 1 && quantile(intervals, kGrainQuantile) <= low + 1;
+  const bool losses = std::round(low / step) == 1 && quantile(intervals, kUsualShare) <= low + 1;
   const bool all_fit =
       fits(low) && std::ranges::all_of(intervals, [&](double ticks) { return fits(ticks - low); });
   // Near a whole multiple the intervals seldom change. Two values then suffice, if they can hardly fit by
@@ -151,6 +164,37 @@ double steps_between(const Evidence& evidence) {
   return evidence.train.nominal * static_cast<double>(evidence.samples->stride());
 }
 
+struct Miss {
+  std::int64_t time = 0;  // of an excerpt's middle
+  double noise_rad = 0;
+};
+
+// What interpolation would miss in each excerpt.
+std::vector<Miss> interpolation_misses(const Evidence& evidence) {
+  const Encoder& encoder = evidence.train.rig.encoders[kInput];
+  const Excerpts<std::int64_t>& edges = (*evidence.edges)[kInput].spread;
+  const Excerpts<TimedError>& samples = *evidence.samples;
+  const bool patterned = declares_pattern(encoder);
+  // Paces that lie further apart than a step change more, and their changes by the square of that.
+  const double apart = patterned ? std::max(steps_between(evidence), 1.0) : 1;
+  const auto gap = static_cast<double>(widest_gap(encoder));
+  std::vector<Miss> peaks;
+  for (std::int64_t index = 0; index < (patterned ? samples.count() : edges.count()); ++index) {
+    const std::vector<double> paces =
+        patterned ? paces_of(samples.piece(index), steps_between(evidence))
+                  : paces_of(edges.piece(index), static_cast<std::size_t>(encoder.steps_per_line()));
+    std::vector<double> misses;
+    for (std::size_t k = 1; k + 1 < paces.size(); ++k) {
+      misses.push_back(miss_in_steps(paces[k - 1], paces[k], paces[k + 1], evidence.bending));
+    }
+    const std::size_t middle = paces.size() / 2;
+    peaks.push_back(
+        {patterned ? samples.piece(index)[middle].time : edges.piece(index)[middle],
+         2 * quantile(misses, kPeakQuantile) * (gap * gap) / (apart * apart) * evidence.train.rad_per_step});
+  }
+  return peaks;
+}
+
 std::vector<double> less_parabola(std::span<const TimedError> samples) {
   constexpr std::size_t kTerms = 3;
   std::array<double, kTerms * kTerms> matrix{};
@@ -208,33 +252,44 @@ Grain find_grain(const Evidence& evidence, Side side) {
       shares.push_back(steps.back() * static_cast<double>(times.size() - 1) / ticks);
     }
   }
-  const double share = quantile(shares, kGrainQuantile);
-  return {.ticks = std::max(quantile(steps, kGrainQuantile), 1.0),
+  const double share = among_the_worst(shares);
+  return {.ticks = std::max(among_the_worst(steps), 1.0),
           .noise_rad = share * train.rad_per_step * (side == kInput ? 1 : train.nominal),
           .hides_count = share > kCountHidingShare};
 }
 
 double interpolation_noise_rad(const Evidence& evidence) {
-  const Encoder& encoder = evidence.train.rig.encoders[kInput];
-  const Excerpts<std::int64_t>& edges = (*evidence.edges)[kInput].spread;
-  const Excerpts<TimedError>& samples = *evidence.samples;
-  const bool patterned = declares_pattern(encoder);
-  // Paces that lie further apart than a step change more, and their changes by the square of that.
-  const double apart = patterned ? std::max(steps_between(evidence), 1.0) : 1;
-  const auto gap = static_cast<double>(widest_gap(encoder));
-  std::vector<double> peaks;
-  for (std::int64_t index = 0; index < (patterned ? samples.count() : edges.count()); ++index) {
-    const std::vector<double> paces =
-        patterned ? paces_of(samples.piece(index), steps_between(evidence))
-                  : paces_of(edges.piece(index), static_cast<std::size_t>(encoder.steps_per_line()));
-    std::vector<double> misses;
-    for (std::size_t k = 1; k + 1 < paces.size(); ++k) {
-      misses.push_back(miss_in_steps(paces[k - 1], paces[k], paces[k + 1], evidence.bending));
-    }
-    peaks.push_back(quantile(misses, kPeakQuantile));
-  }
+  std::vector<double> noises;
+  std::ranges::transform(interpolation_misses(evidence), std::back_inserter(noises), &Miss::noise_rad);
   // The median passes over the few excerpts that hold a stop or the jolt of a damaged tooth.
-  return 2 * quantile(peaks, kMedian) * (gap * gap) / (apart * apart) * evidence.train.rad_per_step;
+  return quantile(noises, kMedian);
+}
+
+double stretch_noise_rad(const Evidence& evidence) {
+  const Excerpts<TimedError>& samples = *evidence.samples;
+  const auto swings = [&](std::int64_t index) {
+    return index < samples.count() &&
+           roughness_correlation(samples.piece(index), steps_between(evidence)) > kStretchCorrelation;
+  };
+  double worst = 0;
+  for (std::int64_t first = 0, end = 0; first < samples.count(); first = ++end) {
+    while (swings(end)) {
+      ++end;
+    }
+    // The jolts of a damaged tooth have calm excerpts between them, so these must follow each other.
+    if (std::cmp_less(end - first, kLeastExcerpts)) {
+      continue;
+    }
+    std::vector<double> noises;
+    for (const Miss& miss : interpolation_misses(evidence)) {
+      if (wrapped_difference(miss.time, samples.piece(first).front().time) >= 0 &&
+          wrapped_difference(samples.piece(end - 1).back().time, miss.time) >= 0) {
+        noises.push_back(miss.noise_rad);
+      }
+    }
+    worst = std::max(worst, quantile(noises, kMedian));
+  }
+  return evidence.train.finest_pitch >= kLeastPitchSamples ? worst : 0;
 }
 
 double noise_between_edges_rad(const Evidence& evidence) {

@@ -17,6 +17,9 @@ Grain find_grain(const Evidence& evidence, Side side);
 // What interpolating between the input's edges would miss, if their unevenness were all a change of speed.
 double interpolation_noise_rad(const Evidence& evidence);
 
+// The same in the worst stretch of the record throughout which both shafts swing together; 0 without one.
+double stretch_noise_rad(const Evidence& evidence);
+
 // Whether it is that. Both shafts share a change of speed, while line errors and the gears' own error show on
 // one, and a blow drives the two apart.
 bool shafts_swing_together(const Evidence& evidence);

@@ -100,14 +100,19 @@ inline constexpr std::int64_t kExcerptLength = 32;
 
 // One encoder's edges, before any repair.
 struct EdgeExcerpts {
-  // Tapes and toothed wheels have far fewer than 2048 edges a turn, so this holds two turns of any.
-  static constexpr std::int64_t kMostOpening = 4200;
-  static constexpr std::int64_t kOpeningTurns = 5;
+  // It takes two turns to see an interval return. More let one turn dissent, and are kept while they are
+  // cheap.
+  static constexpr std::int64_t kLeastTurns = 2;
+  static constexpr std::int64_t kMostTurns = 5;
+  static constexpr std::int64_t kCheapLines = 4200;
+  static constexpr std::int64_t kMostLines = 65536;  // a turn; two turns then take a megabyte
 
-  explicit EdgeExcerpts(std::int64_t per_turn)
-      : opening(1, 2 * per_turn > kMostOpening
-                       ? 1
-                       : std::min(kOpeningTurns * per_turn + kExcerptLength, kMostOpening)) {}
+  EdgeExcerpts(std::int64_t lines, std::int64_t steps_per_line)
+      : opening(1,
+                lines > kMostLines
+                    ? 1
+                    : std::clamp(kCheapLines, kLeastTurns * lines, kMostTurns * lines) + kExcerptLength,
+                steps_per_line) {}
 
   void take(std::span<const std::int64_t> times) {
     const auto time = [times](std::int64_t k) { return times[k]; };
@@ -122,7 +127,7 @@ struct EdgeExcerpts {
   void visit(auto& archive) { archive("spread", spread, "opening", opening); }
 
   Excerpts<std::int64_t> spread{kExcerptPieces, kExcerptLength};
-  Excerpts<std::int64_t> opening;  // the first turns, if two fit
+  Excerpts<std::int64_t> opening;  // one edge of each line in the first turns
 };
 
 struct TimedError {
