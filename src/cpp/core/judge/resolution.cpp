@@ -282,12 +282,17 @@ double stretch_noise_rad(const Evidence& evidence) {
     }
     std::vector<double> noises;
     for (const Miss& miss : interpolation_misses(evidence)) {
-      if (wrapped_difference(miss.time, samples.piece(first).front().time) >= 0 &&
-          wrapped_difference(samples.piece(end - 1).back().time, miss.time) >= 0) {
+      if ((first == 0 || wrapped_difference(miss.time, samples.piece(first - 1).back().time) > 0) &&
+          (end == samples.count() || wrapped_difference(samples.piece(end).front().time, miss.time) > 0)) {
         noises.push_back(miss.noise_rad);
       }
     }
-    worst = std::max(worst, quantile(noises, kMedian));
+    // One or two may hold a burst of false pulses. In a long stretch more may, and the median passes over
+    // them.
+    if (noises.size() >= kLeastExcerpts) {
+      std::sort(noises.rbegin(), noises.rend());
+      worst = std::max(worst, noises[std::max(kLeastExcerpts - 1, noises.size() / 2)]);
+    }
   }
   return evidence.train.finest_pitch >= kLeastPitchSamples ? worst : 0;
 }
