@@ -86,9 +86,7 @@ def main() -> None:
         stated = [
             found for found in pool.map(at_detectable, range(round(360 * scale)), 4) if found is not None
         ]
-    print(
-        "| Class | Teeth | Nick | Found | Median `detectable_um` | Missing tooth fails | Sound trains accused |"
-    )
+    print("| Class | Teeth | Nick | Found | Median `detectable_um` | Missing tooth fails | Sound accused |")
     print("|---" * 7 + "|")
     for (iso_class, helical), rows in sorted(sounds.items()):
         cells = (
