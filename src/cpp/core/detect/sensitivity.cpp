@@ -100,10 +100,11 @@ class Trials {
 // The lowest height from `least` up at which `found(height)` holds.
 double lowest(double least, const auto& found) {
   double high = least;
-  for (int doubling = 0; !found(high); ++doubling, high *= 2) {
+  for (int doubling = 0; !found(high); ++doubling) {
     if (doubling == kMostDoublings) {
       return kUnknown;
     }
+    high *= 2;
   }
   double low = std::max(high / 2, least);
   for (int halving = 0; halving < kHalvings && low < high; ++halving) {
