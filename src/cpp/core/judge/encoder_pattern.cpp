@@ -88,6 +88,9 @@ Oddest fold(const std::vector<double>& excesses, std::size_t period) {
 // step.
 double sawtooth_rad(const std::vector<double>& signature, std::int64_t lines, std::int64_t teeth) {
   const std::int64_t bins = std::ssize(signature);
+  if (bins <= 0) {
+    return 0;
+  }
   const std::int64_t width = (bins + lines - 1) / lines;
   const auto at = [&](std::int64_t bin) { return signature[bin % bins]; };
   std::int64_t step = 0;
@@ -162,8 +165,7 @@ std::optional<Pattern> find_pattern(const Result& result, const Evidence& eviden
   if (is_never_made_up(oddest, evidence.train, side)) {
     return found;
   }
-  const double size =
-      signature.empty() ? 0 : sawtooth_rad(signature, encoder.pulses, turn.fewest_teeth) / found.error_rad;
+  const double size = sawtooth_rad(signature, encoder.pulses, turn.fewest_teeth) / found.error_rad;
   return size > 1 / kSizeFactor && size < kSizeFactor ? std::optional(found) : std::nullopt;
 }
 
