@@ -87,6 +87,12 @@ def test_isolated_faults_are_repaired_and_counted(name, faults):
         )
 
 
+def test_pulses_doubled_on_one_tick_are_no_coarse_times():
+    edges, expected = clean("dense output")
+    faults = (0, 0.02, -2, 0.46), (0, 0.27, 3, 0), (0, 0.57075, -2, 0), (0, 0.77, -2, 0)
+    assert is_like_the_clean_run(gk.analyze(RUNS["dense output"].rig, *spoil(edges, faults)), expected)
+
+
 @pytest.mark.parametrize("name", RUNS)
 @given(faults=st.lists(faults_of(80, st.floats(0, 1) | st.floats(0.5, 0.502)), min_size=1, max_size=12))
 def test_any_faults_give_the_clean_result_or_name_the_signal(name, faults):

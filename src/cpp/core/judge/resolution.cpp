@@ -104,12 +104,14 @@ double common_step(std::vector<double> intervals) {
   };
   // Single intervals of twice the usual length are lost pulses.
   const bool losses = std::round(low / step) == 1 && quantile(intervals, kUsualShare) <= low + 1;
+  // Single intervals of no length are doubled pulses.
+  const bool doubles = low <= 1 && quantile(intervals, 1 - kUsualShare) > 1;
   const bool all_fit =
       fits(low) && std::ranges::all_of(intervals, [&](double ticks) { return fits(ticks - low); });
   // Near a whole multiple the intervals seldom change. Two values then suffice, if they can hardly fit by
   // chance.
   const bool telling = levels == 1 && 2 * (1 + low / step) < kChance * step;
-  return all_fit && !losses && (restless || telling) ? step : 1;
+  return all_fit && !losses && !doubles && (restless || telling) ? step : 1;
 }
 
 // Each interval against the mean of those at its place in a line, which takes out unequal duty and phase.
