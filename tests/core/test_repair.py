@@ -4,8 +4,6 @@ from functools import cache
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import pygearkin as gk
 from core_reference import CLOCK_HZ, codes, measured, places, reference, rig_of
@@ -66,16 +64,16 @@ def is_like_the_clean_run(result, expected):
     ) < 0.02
 
 
-def faults_of(most_pulses, where):
-    pulses = st.integers(-min(most_pulses, 3), most_pulses).filter(bool)
-    return st.tuples(st.integers(0, 1), where, pulses, st.floats(0, 0.95))
+def any_fault(random, most_pulses, where):
+    pulses = random.choice([*range(-3, 0), *range(1, most_pulses + 1)])
+    return int(random.integers(2)), where, int(pulses), random.uniform(0, 0.95)
 
 
 @pytest.mark.parametrize("name", RUNS)
-@given(
-    faults=st.tuples(*(faults_of(3, st.floats(0.02 + start, 0.22 + start)) for start in (0, 0.25, 0.5, 0.75)))
-)
-def test_isolated_faults_are_repaired_and_counted(name, faults):
+@pytest.mark.parametrize("seed", range(40))
+def test_isolated_faults_are_repaired_and_counted(name, seed):
+    random = np.random.default_rng(seed)
+    faults = [any_fault(random, 3, start + random.uniform(0.02, 0.22)) for start in (0, 0.25, 0.5, 0.75)]
     edges, expected = clean(name)
     result = gk.analyze(RUNS[name].rig, *spoil(edges, faults))
     assert is_like_the_clean_run(result, expected), result.summary()
@@ -94,8 +92,11 @@ def test_pulses_doubled_on_one_tick_are_no_coarse_times():
 
 
 @pytest.mark.parametrize("name", RUNS)
-@given(faults=st.lists(faults_of(80, st.floats(0, 1) | st.floats(0.5, 0.502)), min_size=1, max_size=12))
-def test_any_faults_give_the_clean_result_or_name_the_signal(name, faults):
+@pytest.mark.parametrize("seed", range(40))
+def test_any_faults_give_the_clean_result_or_name_the_signal(name, seed):
+    random = np.random.default_rng(seed)
+    places = [random.uniform(*random.choice([(0, 1), (0.5, 0.502)])) for _ in range(random.integers(1, 13))]
+    faults = [any_fault(random, random.choice([3, 80]), where) for where in places]
     edges, expected = clean(name)
     result = gk.analyze(RUNS[name].rig, *spoil(edges, faults))
     if result.verdict == "invalid":

@@ -26,6 +26,10 @@ constexpr std::int64_t kShakenSide = 8;
 constexpr std::int64_t kRoughIntervals = 4;
 constexpr double kRoughestRatio = 4;
 
+// A trial ends at so many further disturbances. They leave nothing to prove, and following them all would
+// make the work on a noisy channel grow with the square of its faults.
+constexpr std::int64_t kMostOthers = 16;
+
 // What the clocks and the lines leave of a level that has not changed, in steps of the finer encoder.
 constexpr double kLeastLevel = 0.02;
 
@@ -99,7 +103,7 @@ class Hearing {
     const Queue<std::int64_t>& times = track_.times();
     std::int64_t added = 0;
     std::int64_t first = first_;
-    for (std::int64_t edge = std::max(first_, odd_ - 2); edge + 1 < end_;) {
+    for (std::int64_t edge = std::max(first_, odd_ - 2); edge + 1 < end_ && trial.others < kMostOthers;) {
       std::optional<PulseRepair> repair = here && edge + 1 == odd_ ? proposal_ : std::nullopt;
       if (edge >= odd_ && times[edge + 1] > to_time_ && edge + 2 < end_) {
         repair = later_repair(first, edge + 1, later, trial);
